@@ -1,0 +1,1 @@
+"""Lot sizing under lead-time uncertainty."""

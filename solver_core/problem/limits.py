@@ -1,0 +1,91 @@
+"""Refusals that need both the instance and the request, made before any work starts."""
+
+from dataclasses import dataclass
+
+from solver_core.problem.fields import refusal
+from solver_core.problem.instance import Instance
+from solver_core.problem.requests import EvaluateRequest, PlanRequest, SolveRequest
+from solver_core.problem.uncertainty import ALL, Uncertainty
+
+# Measured peak of costing a plan and bounding its rivals, per state of the lattice.
+_BYTES_PER_STATE = 160
+
+
+@dataclass(frozen=True)
+class Limits:
+    """How large a request may be. `memory_mb` is what one solve may hold, beside Python and its libraries."""
+
+    max_periods: int = 1_000
+    max_samples: int = 1_000_000
+    max_time_limit: float = 3_600
+    memory_mb: int = 640
+
+
+def check_instance(instance: Instance, limits: Limits) -> None:
+    """Raises `ValidationError` for an instance past the limits."""
+    most = limits.max_periods
+    sizes = {
+        "demand": len(instance.demand),
+        "first_demand_period": instance.first_demand_period - 1,
+        "order_periods": instance.order_count,
+    }
+    for field, size in sizes.items():
+        if size > most:
+            raise refusal(field, f"spans {size} periods; the limit is {most}")
+    longest = max(period - order for order, period in enumerate(instance.arrivals().latest, 1))
+    if longest > most:
+        raise refusal("lead_time", f"can reach {longest} periods; the limit is {most}")
+    _check_lattice(instance, ALL, "lead_time", limits)
+
+
+def check_request(instance: Instance, request: PlanRequest, limits: Limits) -> None:
+    """Raises `ValidationError` for a request that is past the limits or does not fit a checked instance."""
+    if request.samples > limits.max_samples:
+        raise refusal("samples", f"the limit is {limits.max_samples}")
+    _check_lattice(instance, request.worst_set(instance), "uncertainty.budget", limits)
+    _check_lattice(instance, request.best_set(instance), "best_case_uncertainty.budget", limits)
+    if isinstance(request, EvaluateRequest):
+        _check_plan_length(instance, request.quantities, "quantities")
+    if isinstance(request, SolveRequest):
+        _check_solve(instance, request, limits)
+
+
+def _check_solve(instance: Instance, request: SolveRequest, limits: Limits) -> None:
+    if request.time_limit > limits.max_time_limit:
+        raise refusal("time_limit", f"the limit is {limits.max_time_limit:g} seconds")
+    if request.start_quantities is not None:
+        _check_plan_length(instance, request.start_quantities, "start_quantities")
+    capped = request.has_budget(instance)
+    if request.criterion == "r_star" and not capped:
+        raise refusal("cost_budget", "the criterion `r_star` needs cost_budget or cost_budget_ratio")
+    if request.method == "dp" and (capped or request.criterion in ("min_max", "hurwicz")):
+        raise refusal("method", "`dp` cannot weigh or cap the worst cost; use `auto` or `mip`")
+    if request.method == "paper":
+        if request.criterion == "expected":
+            raise refusal("method", "the paper has no model for `expected`; use `auto` or `mip`")
+        for rule in ("min_order", "order_multiple"):
+            if getattr(instance, rule):
+                raise refusal("method", f"the paper's model has no {rule}; use `auto` or `mip`")
+
+
+def _check_plan_length(instance: Instance, quantities: tuple[float, ...], field: str) -> None:
+    if len(quantities) != instance.order_count:
+        expected = f"{instance.order_count}, one per order period"
+        raise refusal(field, f"has {len(quantities)} values; expected {expected}")
+
+
+def _check_lattice(instance: Instance, uncertainty: Uncertainty, field: str, limits: Limits) -> None:
+    states, most = _states(instance, uncertainty), limits.memory_mb * 2**20 // _BYTES_PER_STATE
+    if states > most:
+        message = f"needs up to {states:,} scenario states, and {most:,} fit in memory"
+        raise refusal(field, f"{message}; use narrower windows, a smaller budget or fewer periods")
+
+
+def _states(instance: Instance, uncertainty: Uncertainty) -> int:
+    """An upper limit on the nodes of the scenario graph, cheap enough for a web request."""
+    earliest, nominal, latest = instance.arrivals()
+    nodes = sum(latest) - sum(earliest) + len(nominal) + max(latest[-1], instance.last_demand_period) + 1
+    deviations = [max(n - e, la - n) for e, n, la in zip(earliest, nominal, latest, strict=True)]
+    most = sum(deviations) if uncertainty.type == "total" else sum(map(bool, deviations))
+    budget = uncertainty.budget
+    return nodes if budget is None or budget >= most else nodes * (min(budget, most - budget) + 1)

@@ -1,0 +1,99 @@
+"""What a caller asks for one instance."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from solver_core.problem.fields import (
+    LAST_PERIOD,
+    Cost,
+    Model,
+    Periods,
+    WholeFloats,
+    refusal,
+    whole,
+)
+from solver_core.problem.instance import Instance
+from solver_core.problem.uncertainty import ALL, Uncertainty
+
+Criterion = Literal["nominal", "min_max", "min_min", "r_star", "hurwicz", "expected"]
+Method = Literal["auto", "dp", "mip", "paper"]
+Basis = Literal["same", "all"]
+Ratio = Annotated[float, Field(strict=True, ge=0, le=1e6)]
+TimeLimit = Annotated[float, Field(strict=True, gt=0, le=1e7, description="Seconds for a whole solve.")]
+Gap = Annotated[float, Field(strict=True, ge=0, le=1, description="Stop once proven this close to optimal.")]
+Samples = Annotated[int, whole(1, 10**9), WholeFloats, Field(description="For quantiles and the histogram.")]
+Seed = Annotated[int, whole(0, 2**63 - 1), WholeFloats]
+# An order can cover many periods, so it may pass the largest single demand.
+Quantity = Annotated[float, Field(strict=True, ge=0, le=1e17)]
+Quantities = Annotated[tuple[Quantity, ...], Field(max_length=LAST_PERIOD, fail_fast=True)]
+
+
+class PlanRequest(Model):
+    """The fields that say how a plan is costed."""
+
+    uncertainty: Uncertainty | None = Field(
+        None, description="The scenarios behind the worst case. By default the instance's, else `all`."
+    )
+    best_case_uncertainty: Uncertainty | None = Field(
+        None, description="The scenarios behind the best case. By default `uncertainty`."
+    )
+    cost_budget: Cost | None = Field(None, description="The most that the worst case may cost.")
+    samples: Samples = 10_000
+    seed: Seed = 0
+
+    def worst_set(self, instance: Instance) -> Uncertainty:
+        """The paper's Γ2."""
+        return self.uncertainty or (instance.defaults and instance.defaults.uncertainty) or ALL
+
+    def best_set(self, instance: Instance) -> Uncertainty:
+        """The paper's Γ1."""
+        return self.best_case_uncertainty or self.worst_set(instance)
+
+    def budget_amount(self, instance: Instance) -> float | None:
+        """The paper's B, where it is given as an amount."""
+        if self.cost_budget is None and instance.defaults:
+            return instance.defaults.cost_budget
+        return self.cost_budget
+
+
+class EvaluateRequest(PlanRequest):
+    """Cost a given plan."""
+
+    quantities: Quantities = Field(description="One per order period.")
+
+
+class SolveRequest(PlanRequest):
+    """Find the best plan under a criterion."""
+
+    criterion: Criterion
+    cost_budget_ratio: Ratio | None = Field(None, description="The budget as a multiple of the min-max cost.")
+    cost_budget_basis: Basis = Field(
+        "same", description="That min-max cost is taken over `uncertainty` (`same`) or over `all`."
+    )
+    pessimism: Annotated[float, Field(strict=True, ge=0, le=1)] = Field(
+        0.5, description="For `hurwicz`: the weight of the worst case."
+    )
+    safety_lead_time: Periods = Field(0, description="For `nominal`: plan as if every order were this late.")
+    method: Method = "auto"
+    time_limit: TimeLimit = 60.0
+    gap: Gap = 1e-4
+    start_quantities: Quantities | None = Field(None, description="A known plan that the solve must beat.")
+
+    @model_validator(mode="after")
+    def _fields_fit_together(self) -> Self:
+        if self.cost_budget is not None and self.cost_budget_ratio is not None:
+            raise refusal("cost_budget", "give cost_budget or cost_budget_ratio, not both")
+        if self.pessimism != 0.5 and self.criterion != "hurwicz":
+            raise refusal("pessimism", "applies only to the criterion `hurwicz`")
+        if self.safety_lead_time and self.criterion != "nominal":
+            raise refusal("safety_lead_time", "applies only to the criterion `nominal`")
+        return self
+
+    def budget_amount(self, instance: Instance) -> float | None:
+        if self.cost_budget_ratio is None and self.criterion in ("r_star", "expected"):
+            return super().budget_amount(instance)
+        return self.cost_budget
+
+    def has_budget(self, instance: Instance) -> bool:
+        return self.cost_budget_ratio is not None or self.budget_amount(instance) is not None

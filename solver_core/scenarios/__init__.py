@@ -1,0 +1,1 @@
+"""The lattice of lead-time scenarios, and what a plan costs on it."""
