@@ -1,0 +1,125 @@
+"""Compare a study's plans: duplicates, the Pareto front, savings and three picks."""
+
+from collections.abc import Mapping
+from math import isclose
+
+from solver_core.problem.instance import Instance
+from solver_core.problem.results import Distribution, PlanWarning, SolveResult
+from solver_core.problem.study import MissingPlan, Picks, Saving, StudyPlan, StudyRequest, StudyResult
+from solver_core.study.grid import MOST_SAFETY_LEAD_TIMES, Grid, Point
+from solver_core.study.solves import Finished
+
+Solved = dict[Point, SolveResult]
+
+
+def study_result(
+    instance: Instance, request: StudyRequest, finished: Finished, job_ids: Mapping[str, str]
+) -> StudyResult:
+    """Ranks the plans in `finished`, which may be any part of the study."""
+    grid = Grid(instance, request)
+    labels = {point: grid.solved_as(point).label for point in grid.points}
+    solved = {point: result for point, label in labels.items() if (result := finished.get(label))}
+    padded = _lowest({point: solved[point] for point in solved if point.criterion == "nominal"}, "mean")
+    plans = [_plan(point, solved, padded, job_ids.get(labels[point])) for point in solved]
+    missing = [
+        MissingPlan(label=point.label, job_id=job_ids.get(label))
+        for point, label in labels.items()
+        if point not in solved
+    ]
+    return StudyResult(
+        plans=plans,
+        picks=_picks(solved),
+        best_safety_lead_time=padded.safety_lead_time if padded else None,
+        missing=missing,
+        warnings=_warnings(grid, plans),
+    )
+
+
+def _plan(point: Point, solved: Solved, padded: Point | None, job_id: str | None) -> StudyPlan:
+    result, capped = solved[point], point.criterion == "r_star"
+    own = result.distribution
+    if not capped:
+        own = own.model_copy(update={"over_budget_probability": None})
+    first = next(other for other in solved if _same_orders(solved[other], result))
+    return StudyPlan(
+        label=point.label,
+        job_id=job_id,
+        criterion=point.criterion,
+        uncertainty=point.uncertainty,
+        safety_lead_time=point.safety_lead_time,
+        cost_budget_ratio=point.ratio,
+        cost_budget=result.cost_budget if capped else None,
+        cost_budget_met=result.cost_budget_met if capped else None,
+        frontier_point=point.frontier_point,
+        status=result.status,
+        stop_reason=result.stop_reason,
+        objective=result.objective,
+        bound=result.bound,
+        gap=result.gap,
+        plan=result.plan,
+        distribution=own,
+        pareto=not any(_beats(other.distribution, own) for other in solved.values()),
+        duplicate_of=None if first == point else first.label,
+        saving_vs_nominal=_saving(own, solved.get(Point("nominal"))),
+        saving_vs_safety_lead_time=_saving(own, solved[padded] if padded else None),
+        warnings=result.warnings,
+    )
+
+
+def _same_orders(one: SolveResult, other: SolveResult) -> bool:
+    pairs = zip(one.plan.quantities, other.plan.quantities, strict=True)
+    return all(isclose(left, right, rel_tol=1e-7) for left, right in pairs)
+
+
+def _beats(one: Distribution, other: Distribution) -> bool:
+    return one.min <= other.min and one.max <= other.max and (one.min < other.min or one.max < other.max)
+
+
+def _saving(own: Distribution, rival: SolveResult | None) -> Saving | None:
+    if rival is None:
+        return None
+    fields = {}
+    for statistic in ("min", "mean", "max"):
+        theirs = getattr(rival.distribution, statistic)
+        fields[statistic] = saved = theirs - getattr(own, statistic)
+        fields[f"{statistic}_percent"] = 100 * saved / theirs if theirs > 1e-100 else None
+    return Saving(**fields)
+
+
+def _lowest(solved: Solved, *statistics: str) -> Point | None:
+    """The first plan that is lowest by the first statistic; the others break ties."""
+    points = list(solved)
+    for statistic in statistics:
+        costs = {point: getattr(solved[point].distribution, statistic) for point in points}
+        least = min(costs.values(), default=0)
+        points = [point for point in points if isclose(costs[point], least, rel_tol=1e-9)]
+    return points[0] if points else None
+
+
+def _picks(solved: Solved) -> Picks | None:
+    safest = _lowest(solved, "max", "min", "mean")
+    lowest_mean = _lowest(solved, "mean", "max", "min")
+    hopeful = _lowest(solved, "min", "max", "mean")
+    if not (safest and lowest_mean and hopeful):
+        return None
+    return Picks(safest=safest.label, lowest_mean=lowest_mean.label, most_hopeful=hopeful.label)
+
+
+def _warnings(grid: Grid, plans: list[StudyPlan]) -> list[PlanWarning]:
+    messages = {}
+    if absent := len(grid.points) - len(plans):
+        messages["incomplete_study"] = (
+            f"The study lacks {absent} of its {len(grid.points)} plans, because it was stopped or a solve "
+            "failed. The front, the savings and the picks compare only the plans that finished."
+        )
+    if gaps := [plan.gap for plan in plans if plan.status != "optimal"]:
+        messages["not_proven_optimal"] = (
+            f"The search stopped short of proof for {len(gaps)} of {len(plans)} plans. Their costs are "
+            f"exact, but a plan up to {max(gaps):.2%} better by the same rule may exist."
+        )
+    if grid.most_late > MOST_SAFETY_LEAD_TIMES:
+        messages["safety_lead_times_thinned"] = (
+            f"Orders can be up to {grid.most_late} periods late; {MOST_SAFETY_LEAD_TIMES} evenly spaced "
+            "safety lead times were tried, and one between them may do a little better."
+        )
+    return [PlanWarning(code=code, message=message) for code, message in messages.items()]
