@@ -1,0 +1,49 @@
+"""Assembles the FastAPI app."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi.responses import RedirectResponse
+from fastapi_offline import FastAPIOffline
+
+from service.api import instances
+from service.api.problems import Problem, handle_errors
+from service.api.request_log import RequestLog
+from service.api.routing import key_digest
+from service.settings import Settings
+from service.store.database import Database
+
+_DESCRIPTION = """
+Order plans with proven cost bounds when the supplier may deliver early or late.
+
+1. Open **POST /v1/jobs/solve** and press *Execute*. Its example runs as it stands.
+2. Give the reply's `id` to **GET /v1/jobs/{id}**, with `wait` set to 30.
+3. Read the plan at **GET /v1/jobs/{id}/result**, or open `/v1/jobs/{id}/report` in a browser.
+"""
+
+
+def create_app(settings: Settings) -> FastAPI:
+    app = FastAPIOffline(
+        title="Lotwise",
+        version=version("lotwise"),
+        description=_DESCRIPTION,
+        redoc_url=None,
+        swagger_ui_parameters={"tryItOutEnabled": True, "validatorUrl": None, "defaultModelsExpandDepth": 0},
+        generate_unique_id_function=lambda route: route.name,
+        separate_input_output_schemas=False,
+    )
+    app.state.settings = settings
+    app.state.database = Database(settings)
+    app.state.owners = {key_digest(key.get_secret_value()): owner for owner, key in settings.api_keys}
+    app.add_middleware(RequestLog)
+    handle_errors(app)
+    app.include_router(instances.router)
+    app.add_api_route("/", lambda: RedirectResponse("docs"), name="home", include_in_schema=False)
+    _document_problems(app)
+    return app
+
+
+def _document_problems(app: FastAPI) -> None:
+    """FastAPI lists a model only where it is `application/json`."""
+    schema = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
+    app.openapi()["components"]["schemas"].update(schema.pop("$defs"), Problem=schema)

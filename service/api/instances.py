@@ -1,0 +1,75 @@
+"""/v1/instances"""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from fastapi import Body, Query, Response
+from sqlalchemy import Connection
+
+from service.api import examples
+from service.api.dependencies import Creating, Creation, CurrentCaller
+from service.api.pages import IdFilter, Page, PageQuery
+from service.api.problems import documented
+from service.api.routing import api_router
+from service.store import instances, records, tables
+from service.store.instances import StoredInstance
+from solver_core.problem.instance import Instance
+from solver_core.problem.limits import check_instance
+
+router = api_router("Instances")
+_MISSING = documented({404: "There is no such instance."})
+
+
+class InstanceQuery(PageQuery):
+    import_id: IdFilter = None
+
+
+@router.post("/instances", status_code=201, responses=_MISSING)
+def create_instance(
+    instance: Annotated[Instance, Body(openapi_examples=examples.INSTANCES)],
+    creation: Creating,
+    response: Response,
+) -> StoredInstance:
+    """Stores one item's demand, costs and lead times. Instances never change."""
+    caller = creation.caller
+    check_instance(instance, caller.settings.limits)
+    instance_id = creation.once(
+        instance.model_dump_json().encode(),
+        lambda connection, id: instances.add(connection, caller.owner, {id: instance}),
+    )
+    response.headers["Location"] = f"/v1/instances/{instance_id}"
+    return get_instance(instance_id, caller)
+
+
+@router.get("/instances")
+def list_instances(query: Annotated[InstanceQuery, Query()], caller: CurrentCaller) -> Page[StoredInstance]:
+    with caller.database.connect() as connection:
+        rows, cursor = records.page(connection, tables.instances, caller.owner, **dict(query))
+    return Page[StoredInstance](items=[instances.describe(row) for row in rows], next_cursor=cursor)
+
+
+@router.get("/instances/{id}", responses=_MISSING)
+def get_instance(id: str, caller: CurrentCaller) -> StoredInstance:
+    with caller.database.connect() as connection:
+        return instances.get(connection, caller.owner, id)
+
+
+@router.delete("/instances/{id}", status_code=204, responses=_MISSING | documented({409: "Jobs use it."}))
+def delete_instance(id: str, caller: CurrentCaller) -> None:
+    with caller.database.connect() as connection:
+        instances.remove(connection, caller.owner, id)
+
+
+def store_import(
+    creation: Creation, content: bytes, items: Sequence[Instance]
+) -> tuple[str, list[StoredInstance]]:
+    """Stores the checked instances of one file, all or none. Returns the import's id, and them in order."""
+    owner = creation.caller.owner
+
+    def create(connection: Connection, id: str) -> None:
+        instances.add(connection, owner, {records.new_id(): item for item in items}, import_id=id)
+
+    import_id = creation.once(content, create)
+    with creation.caller.database.connect() as connection:
+        rows = instances.of_import(connection, owner, import_id)
+    return import_id, [instances.describe(row) for row in rows]

@@ -1,0 +1,24 @@
+"""The `lotwise` command. Each command imports its heavy parts when it runs, so that `--help` is quick."""
+
+import sys
+
+import typer
+
+from service.cli import processes
+from service.errors import CannotStart
+
+app = typer.Typer(
+    help="Order plans with proven cost bounds when the supplier may deliver early or late.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command(rich_help_panel="Deploy")(processes.migrate)
+app.command(rich_help_panel="Deploy")(processes.api)
+
+
+def main() -> None:
+    try:
+        app()
+    except CannotStart as error:
+        sys.exit(f"lotwise: {error}")

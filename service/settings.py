@@ -1,0 +1,114 @@
+"""Every setting, read from `LOTWISE_*` environment variables."""
+
+import os
+import re
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Annotated, Any, Literal
+from urllib.parse import urlsplit
+
+from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from service.errors import CannotStart
+from solver_core.problem.fields import LAST_PERIOD
+from solver_core.problem.limits import Limits
+
+PREFIX = "LOTWISE_"
+_CLIENT_VARIABLES = {"LOTWISE_API_KEY", "LOTWISE_URL"}
+_OWNER_AND_KEY = re.compile(r"([A-Za-z0-9_.@-]{1,64}):([A-Za-z0-9_.~+/=-]{16,256})")
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
+
+    database_url: SecretStr
+    broker_url: SecretStr
+    api_keys: Annotated[tuple[tuple[str, SecretStr], ...], NoDecode] = ()
+    allow_anonymous: bool = False
+
+    max_body_mb: int = Field(10, ge=1)
+    max_periods: int = Field(Limits.max_periods, ge=1, le=LAST_PERIOD)
+    max_samples: int = Field(Limits.max_samples, ge=1)
+    max_time_limit: float = Field(Limits.max_time_limit, gt=0, allow_inf_nan=False)
+    memory_mb: int = Field(Limits.memory_mb, ge=16)
+    max_batch_size: int = Field(5_000, ge=1, le=20_000)
+    max_queued_jobs: int = Field(20_000, ge=1)
+
+    concurrency: int = Field(min(os.cpu_count() or 1, 4), ge=1, le=256)
+    lease_seconds: float = Field(15, ge=1, le=3_600)
+    retention_days: float | None = Field(None, gt=0, le=36_500)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @cached_property
+    def limits(self) -> Limits:
+        return Limits(
+            max_periods=self.max_periods,
+            max_samples=self.max_samples,
+            max_time_limit=self.max_time_limit,
+            memory_mb=self.memory_mb,
+        )
+
+    @field_validator("database_url")
+    @classmethod
+    def _names_a_database(cls, url: SecretStr) -> SecretStr:
+        if not re.match(r"postgres(ql(\+psycopg)?)?://|sqlite:///(?!:memory:).", url.get_secret_value()):
+            raise ValueError("expected postgresql://USER:PASSWORD@HOST/NAME or sqlite:///FILE")
+        return url
+
+    @field_validator("broker_url")
+    @classmethod
+    def _names_a_broker(cls, url: SecretStr) -> SecretStr:
+        try:
+            parts = urlsplit(url.get_secret_value())
+            fits = parts.scheme in ("redis", "rediss", "redis+socket") and parts.port != 0
+        except ValueError:
+            fits = False
+        if not fits:
+            raise ValueError("expected redis://HOST:PORT/0, rediss://... or redis+socket:///FILE")
+        return url
+
+    @field_validator("api_keys", mode="before")
+    @classmethod
+    def _splits_keys(cls, value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        owners: dict[str, str] = {}
+        for number, entry in enumerate(value.split(","), 1):
+            if not (match := _OWNER_AND_KEY.fullmatch(entry.strip())):
+                expected = "OWNER:KEY, where KEY is 16 to 256 letters, digits or _.~+/=-"
+                raise ValueError(f"entry {number} is not {expected}")
+            if owners.setdefault(match[2], match[1]) != match[1]:
+                raise ValueError(f"entry {number} gives another owner's key")
+        return [(owner, key) for key, owner in owners.items()]
+
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _in_any_case(cls, value: object) -> object:
+        return value.lower() if isinstance(value, str) else value
+
+
+def load_settings(**given: Any) -> Settings:
+    """Raises `CannotStart` naming each bad variable, but never its value, which may be a secret."""
+    faults = _misspelt_variables()
+    try:
+        settings = Settings(**given)
+    except ValidationError as invalid:
+        for error in invalid.errors():
+            message = "is not set" if error["type"] == "missing" else error["msg"]
+            faults.append(f"{PREFIX}{str(error['loc'][0]).upper()}: {message.removeprefix('Value error, ')}")
+    if faults:
+        raise CannotStart("Bad settings:\n  " + "\n  ".join(faults))
+    return settings
+
+
+def _misspelt_variables() -> list[str]:
+    """Only near misses: Kubernetes sets `LOTWISE_PORT` and the like for a service of that name."""
+    known = [name.upper() for name in Settings.model_fields]
+    return [
+        f"{variable}: no such setting; did you mean {PREFIX}{near[0]}?"
+        for variable in sorted(os.environ.keys() - _CLIENT_VARIABLES)
+        if variable.startswith(PREFIX)
+        and (name := variable.removeprefix(PREFIX).upper()) not in known
+        and (near := get_close_matches(name, known, cutoff=0.75))
+    ]

@@ -1,0 +1,118 @@
+"""A running Lotwise, and a client for it."""
+
+import json
+import re
+import time
+from contextlib import ExitStack
+from itertools import count
+
+import httpx
+import psycopg
+from psycopg.rows import namedtuple_row
+
+from service.settings import Settings
+from service.store.schema import migrate
+from tests.support.processes import LOTWISE, Process, environment, free_port, until
+from tests.support.servers import Redis
+
+OPEN = ("queued", "running")
+
+
+class Client(httpx.Client):
+    def __init__(self, url, key=None):
+        headers = {"Authorization": f"Bearer {key}"} if key else {}
+        super().__init__(base_url=url, headers=headers, timeout=90, trust_env=False, verify=False)
+
+    def expect(self, status, method, path, body=None, **options):
+        reply = self.request(method, path, json=body, **options)
+        assert reply.status_code == status, f"{method} {path}: {reply.status_code} {reply.text[:500]}"
+        return reply.json() if reply.content else None
+
+    def read(self, path, **params):
+        return self.expect(200, "GET", path, params=params)
+
+    def submit(self, kind, body):
+        """Returns the path of the new job, or of the batch if `kind` is "batch"."""
+        reply = self.post("/v1/batches" if kind == "batch" else f"/v1/jobs/{kind}", json=body)
+        assert reply.status_code == 202, reply.text
+        return reply.headers["Location"]
+
+    def finish(self, path, seconds=120):
+        """The job or batch, once it has ended."""
+        deadline = time.monotonic() + seconds
+        while (state := self.read(path, wait=10))["status"] in OPEN:
+            assert time.monotonic() < deadline, f"still open: {state}"
+        return state
+
+    def result(self, path):
+        state = self.finish(path)
+        assert state["status"] == "succeeded", state
+        return self.read(f"{path}/result")
+
+    def run(self, kind, body):
+        return self.result(self.submit(kind, body))
+
+    def solving(self, path, attempt=1):
+        """The job, once that attempt has reported a plan."""
+        return until(lambda: (job := self.read(path))["progress"] and job["attempts"] >= attempt and job)
+
+
+def events(process, name):
+    """The process's log lines for one event."""
+    lines = re.findall(r"^\{.*\}$", process.log, re.MULTILINE)
+    return [line for line in map(json.loads, lines) if line["event"] == name]
+
+
+class Deployment(ExitStack):
+    """`lotwise api` and `lotwise worker` on a new, migrated Postgres database and a Redis of their own."""
+
+    def __init__(self, postgres, folder, **settings):
+        super().__init__()
+        self.postgres, self.folder, self.redis = postgres, folder, Redis(folder)
+        self.settings = {"database_url": postgres.new_database(), "broker_url": self.redis.url, **settings}
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self._numbers = count(1)
+
+    def __enter__(self):
+        migrate(Settings(**self.settings))
+        self.enter_context(self.redis)
+        return self
+
+    def spawn(self, *arguments, **settings):
+        log = self.folder / f"{arguments[0]}-{next(self._numbers)}.log"
+        env = environment(**self.settings | settings)
+        return self.enter_context(Process([LOTWISE, *arguments], log, env=env))
+
+    def start_api(self, **settings):
+        self.api = self.spawn("api", "--port", self.port, **settings).await_log("listening")
+        return self.api
+
+    def start_worker(self, **settings):
+        return self.spawn("worker", **settings).await_log("worker ready")
+
+    def client(self, key=None):
+        return self.enter_context(Client(self.url, key))
+
+    def sql(self, statement, *values):
+        url = self.settings["database_url"]
+        with psycopg.connect(url, autocommit=True, row_factory=namedtuple_row) as connection:
+            cursor = connection.execute(statement, values or None)
+            return cursor.fetchall() if cursor.description else None
+
+
+class Embedded(Process):
+    """`lotwise serve` on a data folder, ready for jobs."""
+
+    def __init__(self, data_dir, log_path, command=LOTWISE, **settings):
+        arguments = [command, "serve", "--port", 0, "--data-dir", data_dir]
+        super().__init__(arguments, log_path, env=environment(**settings), cwd=log_path.parent)
+
+    def __enter__(self):
+        try:
+            self.await_log("/docs")
+        except BaseException:
+            self.kill()
+            raise
+        self.url = re.search(r"(http://\S+)/docs", self.log)[1]
+        return self
