@@ -9,7 +9,6 @@ from solver_core.formats.messages import bad_file, quoted
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _BUDGETED = {"GAMMAD": "count", "GAMMA1": "count", "GAMMAC": "total", "GAMMA2": "total"}
-_UNBUDGETED = {"NONE": {"type": "count", "budget": 0}, "INTERVAL": {"type": "all"}}
 
 
 class _Lines:
@@ -77,8 +76,8 @@ def _sizes(lines: _Lines) -> tuple[int, int]:
 def _uncertainty(lines: _Lines) -> dict[str, Any]:
     words = lines.words("uncertainty", "uncertainty")
     kind = words[0].upper()
-    if kind in _UNBUDGETED and len(words) == 1:
-        return _UNBUDGETED[kind]
+    if kind in ("NONE", "INTERVAL") and len(words) == 1:
+        return {"type": "count", "budget": 0} if kind == "NONE" else {"type": "all"}
     if kind in _BUDGETED and len(words) == 2:
         return {"type": _BUDGETED[kind], "budget": lines.number_of("uncertainty", words[1])}
     expected = "NONE, INTERVAL, GAMMAD n or GAMMAC n"

@@ -14,7 +14,7 @@ _MOST_DIGITS = 30
 def read_json(content: bytes) -> object:
     """Raises `ValidationError` for broken JSON or a repeated key. NaN and Infinity are left to the models,
     which refuse them by the field's name."""
-    return parse_json(decode(content).content)
+    return parse_json(decode(content))
 
 
 def parse_json(text: str) -> object:

@@ -1,6 +1,8 @@
 """How a reader tells what it doubts and what it refuses."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 
 from pydantic import ValidationError
@@ -19,6 +21,28 @@ class FileWarning(Model):
     message: str
 
 
+class Warnings:
+    """Keeps the first message of each kind and counts the rest, so that a long file gives a short list."""
+
+    def __init__(self) -> None:
+        self._first: dict[tuple[str, str], str] = {}
+        self._counts: Counter[tuple[str, str]] = Counter()
+
+    def add(self, code: str, message: str, about: str = "") -> None:
+        self._first.setdefault((code, about), message)
+        self._counts[code, about] += 1
+
+    def summary(self) -> list[FileWarning]:
+        return [
+            FileWarning(code=kind[0], message=message + _more(self._counts[kind] - 1))
+            for kind, message in self._first.items()
+        ]
+
+
+def _more(count: int) -> str:
+    return f" (and {count:,} more like it)" if count else ""
+
+
 def bad_file(message: str) -> ValidationError:
     return refusal("file", message)
 
@@ -34,11 +58,24 @@ def refusals(faults: Iterable[tuple[tuple[str | int, ...], str]]) -> ValidationE
     return ValidationError.from_exception_data("input", details)
 
 
-def quoted(value: object) -> str:
+@contextmanager
+def blaming(field: str) -> Iterator[None]:
+    """Puts the faults raised inside under one field."""
+    try:
+        yield
+    except ValidationError as error:
+        raise refusals(((field, *fault["loc"]), fault["msg"]) for fault in error.errors()) from None
+
+
+def printable(value: object, longest: int = 200) -> str:
     """A user's text, short and safe to print."""
-    text = str(value)
-    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:_LONGEST_QUOTE])
-    return f'"{shown}..."' if len(text) > _LONGEST_QUOTE else f'"{shown}"'
+    text = f"{value:.15g}" if isinstance(value, float) else str(value)
+    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:longest])
+    return f"{shown}..." if len(text) > longest else shown
+
+
+def quoted(value: object) -> str:
+    return f'"{printable(value, _LONGEST_QUOTE)}"'
 
 
 def listed(values: Iterable[object]) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from solver_core.formats.sheet_output import Row, SheetFormat, write_sheet
+from solver_core.formats.sheets.output import Row, SheetFormat, write_sheet
 from solver_core.problem.results import Order, Plan
 
 _ORDER_COLUMNS = (

@@ -2,8 +2,8 @@
 
 import codecs
 import re
-from typing import NamedTuple
 
+from solver_core.formats.messages import Warnings, blaming
 from solver_core.problem.fields import refusal
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
@@ -18,26 +18,37 @@ _LINE_END = re.compile(r"\r\r\n|\r\n|\r")
 _END_OF_FILE = "\x1a"
 
 
-class Text(NamedTuple):
-    """`content` has no byte-order mark, and its lines end in LF."""
-
-    content: str
-    guessed_windows_1252: bool
-
-
-def decode(content: bytes, encoding: str | None = None) -> Text:
+def file_text(content: bytes, encoding: str | None, warnings: Warnings) -> str:
     """Follows a byte-order mark, else `encoding`, else tries UTF-16, UTF-8 and Windows-1252."""
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    known = marked or encoding or _unmarked_utf16(content)
+    if not (encoding or _evident_encoding(content) or _is_utf8(content)):
+        encoding = "cp1252"
+        message = "the file is not UTF-8 and was read as Windows-1252; if names look wrong, set `encoding`"
+        warnings.add("encoding_assumed", message)
+    with blaming("file"):
+        return decode(content, encoding or "utf-8")
+
+
+def decode(content: bytes, encoding: str = "utf-8") -> str:
+    """The text with no byte-order mark and LF line ends. What the bytes show overrules `encoding`."""
+    encoding = _evident_encoding(content) or encoding
     try:
-        return Text(_tidy(content.decode(known or "utf-8")), False)
+        return _tidy(content.decode(encoding))
     except UnicodeDecodeError as error:
-        if known:
-            raise refusal("", _not_in(known, content, error)) from None
+        line = _LINE_END.sub("\n", content[: error.start].decode(encoding, "replace")).count("\n") + 1
+        raise refusal("", f"line {line} is not text in {encoding}; save it as UTF-8") from None
+
+
+def _is_utf8(content: bytes) -> bool:
     try:
-        return Text(_tidy(content.decode("cp1252")), True)
-    except UnicodeDecodeError as error:
-        raise refusal("", _not_in("UTF-8 or Windows-1252", content, error)) from None
+        content.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _evident_encoding(content: bytes) -> str | None:
+    marked = (name for mark, name in _MARKS.items() if content.startswith(mark))
+    return next(marked, None) or _unmarked_utf16(content)
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -47,11 +58,6 @@ def _unmarked_utf16(content: bytes) -> str | None:
     if max(even, odd) * 8 <= len(head):
         return None
     return "utf-16-be" if even > odd else "utf-16-le"
-
-
-def _not_in(encoding: str, content: bytes, error: UnicodeDecodeError) -> str:
-    line = len((content[: error.start] + b".").splitlines())
-    return f"line {line} is not text in {encoding}; save the file as UTF-8"
 
 
 def _tidy(text: str) -> str:

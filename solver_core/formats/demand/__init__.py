@@ -1,0 +1,1 @@
+"""Demand sheets: rows of items, periods or dates, and quantities."""

@@ -1,0 +1,1 @@
+"""Lead times from a history of orders and their receipts."""

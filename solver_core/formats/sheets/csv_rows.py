@@ -1,0 +1,50 @@
+"""The rows of a CSV file."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from solver_core.formats.messages import bad_file
+from solver_core.formats.sheets.rows import MOST_COLUMNS, Cell, Grid, Row
+
+_SEPARATORS = ",;\t|"
+_EXCEL_HINT = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n', re.IGNORECASE)
+_LINE = re.compile(r".*\n|.+")
+# Exporters wrap codes as ="007" so that Excel keeps the zeros, and put ' before what looks like a formula.
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"|\'([=+\-@\d].*)')
+_MOST_FIELDS = 2**14
+
+
+def csv_grids(text: str) -> Iterator[Grid]:
+    """The text split in each way that may be meant. The header tells which one is."""
+    hint = _EXCEL_HINT.match(text)
+    for separator in hint[1] if hint else _SEPARATORS:
+        if separator in text or separator == ",":
+            yield Grid(_rows(text, separator), separator=separator)
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    text = re.sub(f'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
+    lines = (line[0] for line in _LINE.finditer(text))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ", strict=True)
+    number = 0
+    try:
+        for number, fields in enumerate(reader, 1):
+            if any(fields) and (cells := _cells(number, fields)):
+                yield Row(number, cells, len(fields))
+    except csv.Error:
+        message = 'has a quotation mark that is not closed, or an overlong cell; write " inside quotes as ""'
+        raise bad_file(f"row {number + 1} {message}") from None
+
+
+def _cells(number: int, fields: list[str]) -> dict[int, Cell]:
+    if len(fields) > MOST_COLUMNS and (len(fields) > _MOST_FIELDS or any(fields[MOST_COLUMNS:])):
+        raise bad_file(f"row {number} has more than {MOST_COLUMNS:,} columns")
+    cells: dict[int, Cell] = {}
+    for column, field in enumerate(fields):
+        text = field.strip()
+        if text and text[0] in "='" and (kept := _KEPT_AS_TEXT.fullmatch(text)):
+            text = (kept[1] or kept[2] or "").strip()
+        if text:
+            cells[column] = text
+    return cells

@@ -1,0 +1,148 @@
+"""What one cell can mean as a date."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from datetime import date, timedelta
+from functools import partial
+from typing import NamedTuple, get_args
+
+from solver_core.formats.options import DateOrder
+from solver_core.formats.sheets.rows import SPREADSHEET_EPOCH, Cell
+from solver_core.problem.calendar import PeriodLength
+
+ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
+# Outside these years a date is a slip or a placeholder, such as 1900-01-01 or 9999-12-31.
+_YEARS = range(1950, 2200)
+_SERIALS = range(25_569, 73_051)  # 1970 to 2099
+_LONGEST = 80
+# English, German, French, Spanish, Italian, Dutch and Portuguese. Any start of three letters or more counts.
+_MONTH_NAMES = (
+    "january januar janner janvier enero gennaio januari janeiro",
+    "february februar fevrier febrero febbraio februari fevereiro",
+    "march marz maerz mrz mars marzo maart mrt marco",
+    "april avril abril aprile",
+    "may mai mayo maggio mei maio",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_TIME = re.compile(
+    r"(?:t|,? (?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)?"
+    r" ?(?:z|utc|gmt|[a-z]{2,3}t)? ?(?:[+-]\d\d:?(?:\d\d)?)?$"
+)
+_WEEKDAY = re.compile(
+    r"^(?:mon|tue|wed|thu|fri|sat|sun|dienstag|mittwoch|donnerstag|freitag|samstag|sonntag)[a-z]*\b"
+)
+_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de)\b|[年月日]")
+_WEEK = re.compile(r"(?P<year>\d{4})[-/ ]?(?:[ck]?w|wk|week) ?(?P<week>\d\d?)(?:-(?P<day>\d))?")
+_WEEK_FIRST = re.compile(r"(?:[ck]?w|wk|week) ?(?P<week>\d\d?)[-/., ]+(?P<year>\d{4})(?P<day>)")
+
+
+class Spelled(NamedTuple):
+    """A cell's date under each order of day, month and year that fits it; none if it is no date.
+
+    `span` is longer than a day for a label such as 2027-W03, which gives its first day.
+    """
+
+    days: dict[DateOrder, date]
+    span: PeriodLength = "day"
+    # Whether it is all digits and could have been written in another order.
+    loose: bool = False
+
+
+def spelled(cell: Cell, *, months: bool = False) -> Spelled:
+    """With `months`, Jan-27 is January 2027. Otherwise it could be a day with no year."""
+    if isinstance(cell, date):
+        return _sure(lambda: cell)
+    text = f"{cell:.15g}" if isinstance(cell, float) else cell
+    if len(text) > _LONGEST:
+        return Spelled({})
+    if is_serial(cell):
+        return _sure(lambda: SPREADSHEET_EPOCH + timedelta(days=int(text[:5])))
+    text = _plain(text)
+    if week := _WEEK.fullmatch(text) or _WEEK_FIRST.fullmatch(text):
+        numbers = int(week["year"]), int(week["week"]), int(week["day"] or 1)
+        return _sure(lambda: date.fromisocalendar(*numbers), "day" if week["day"] else "week")
+    if packed := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:t?\d{6}z?)?", text):
+        return _sure(lambda: _date(*packed.groups()))
+    if re.search(r"[^\w ,./-]|^-", text):
+        return Spelled({})
+    return _from_parts(re.findall(r"\d+|[^\W\d]+", text), months)
+
+
+def is_serial(cell: Cell) -> bool:
+    """Whether a cell is a spreadsheet's day number that has lost its date format."""
+    if isinstance(cell, float):
+        return _SERIALS.start <= cell < _SERIALS.stop
+    return (
+        isinstance(cell, str) and bool(re.fullmatch(r"\d{5}([.,]\d+)?", cell)) and int(cell[:5]) in _SERIALS
+    )
+
+
+def _plain(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("\u2013", "-").replace("\u2010", "-"))
+    text = " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
+    return _FILLER.sub(" ", _WEEKDAY.sub("", _TIME.sub("", text))).strip()
+
+
+def _from_parts(parts: list[str], months: bool) -> Spelled:
+    numbers = [part for part in parts if part.isdecimal()]
+    words = [part for part in parts if not part.isdecimal()]
+    if not words:
+        return _from_numbers(numbers)
+    if len(words) > 1 or words[0] not in _MONTHS:
+        return Spelled({})
+    month = str(_MONTHS[words[0]])
+    if len(numbers) == 2:
+        year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+        return _sure(lambda: _date(year, month, day))
+    if len(numbers) == 1 and (months or len(numbers[0]) == 4):
+        return _sure(lambda: _date(numbers[0], month, "1"), "month")
+    return Spelled({})
+
+
+def _from_numbers(numbers: list[str]) -> Spelled:
+    if len(numbers) == 2:
+        month, year = sorted(numbers, key=len)
+        return _sure(lambda: _date(year, month, "1"), "month") if len(year) == 4 else Spelled({})
+    if len(numbers) != 3:
+        return Spelled({})
+    if len(numbers[0]) == 4:
+        return _sure(lambda: _date(*numbers))
+    days = {}
+    for order in ORDERS:
+        if day := _valid(partial(_date, *(numbers[order.index(part)] for part in "ymd"))):
+            days[order] = day
+    return Spelled(days, loose=bool(days))
+
+
+def _date(year: str, month: str, day: str) -> date:
+    if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
+        raise ValueError
+    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+    return date(century + int(year), int(month), int(day))
+
+
+def _valid(make: Callable[[], date]) -> date | None:
+    try:
+        day = make()
+    except ValueError:
+        return None
+    return day if day.year in _YEARS else None
+
+
+def _sure(make: Callable[[], date], span: PeriodLength = "day") -> Spelled:
+    day = _valid(make)
+    return Spelled(dict.fromkeys(ORDERS, day) if day else {}, span)

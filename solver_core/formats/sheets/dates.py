@@ -1,0 +1,84 @@
+"""Columns of dates, each read in one order of day, month and year."""
+
+import re
+from collections.abc import Iterable, Mapping
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from solver_core.formats.messages import bad_file, quoted
+from solver_core.formats.options import DateOrder
+from solver_core.formats.sheets.date_spellings import ORDERS, Spelled, is_serial, spelled
+from solver_core.formats.sheets.rows import Cell
+from solver_core.formats.sheets.table import Table
+from solver_core.problem.calendar import PeriodLength
+
+_DOTTED = re.compile(r"\d\d?\. ?\d\d?\. ?\d\d")
+
+
+class Dated(NamedTuple):
+    day: date
+    span: PeriodLength
+
+
+def read_dates(
+    table: Table, roles: list[str], order: DateOrder | None, *, months: bool = False
+) -> dict[str, dict[Cell | None, Dated]]:
+    """For each role, the date of every cell that has one. 03/04/2027 is read as its own column orders
+    other dates, else as the other columns do."""
+    read = {role: {cell: spelled(cell, months=months) for cell in table.distinct(role)} for role in roles}
+    loose = {role: {cell: s for cell, s in read[role].items() if s.loose} for role in roles}
+    fitting = {role: [order] if order else _fitting(table, role, loose[role]) for role in roles}
+    shared = [order for order in ORDERS if all(order in orders for orders in fitting.values())]
+    dates = {}
+    for role in roles:
+        chosen = _only_order(table, role, loose[role], shared or fitting[role])
+        _warn(table, role, read[role])
+        column: dict[Cell | None, Dated] = {
+            cell: Dated(s.days[chosen], s.span) for cell, s in read[role].items() if chosen in s.days
+        }
+        dates[role] = column
+    return dates
+
+
+def _fitting(table: Table, role: str, loose: Mapping[Cell, Spelled]) -> list[DateOrder]:
+    """The orders that make a date of every cell, less those that nobody would mean."""
+    orders = list(ORDERS)
+    for cell, spelling in loose.items():
+        if not spelling.days.keys() & orders:
+            other = next(c for c, s in loose.items() if not s.days.keys() & spelling.days.keys() or c == cell)
+            clash = f"{quoted(other)} in {table.first_place(role, other)}" if other != cell else "those above"
+            message = f"{quoted(cell)} has day and month in another order than {clash}"
+            raise bad_file(f"{table.first_place(role, cell)}: {message}; correct it, or set `date_order`")
+        orders = [order for order in orders if order in spelling.days]
+    if loose and "dmy" in orders and all(_DOTTED.match(str(cell)) for cell in loose):
+        orders = [order for order in orders if order != "mdy"]
+    if loose and "ymd" in orders and len(orders) > 1:
+        # 13/01/27 could be in 2013. Taking days for years scatters a column, which shows what is meant.
+        year_first, year_last = (_range(s.days[o] for s in loose.values()) for o in ("ymd", orders[0]))
+        if year_first * 2 >= year_last:
+            orders.remove("ymd")
+    return orders
+
+
+def _range(days: Iterable[date]) -> timedelta:
+    ordered = sorted(days)
+    return ordered[-1] - ordered[0]
+
+
+def _only_order(table: Table, role: str, loose: Mapping[Cell, Spelled], orders: list[DateOrder]) -> DateOrder:
+    for cell, spelling in loose.items():
+        if len({spelling.days.get(order) for order in orders}) > 1:
+            choices = " or ".join(f"`{order}` for {spelling.days[order]}" for order in orders)
+            message = f"{quoted(cell)} is ambiguous; set `date_order` to {choices}"
+            raise bad_file(f"{table.first_place(role, cell)}: {message}")
+    return orders[0]
+
+
+def _warn(table: Table, role: str, read: Mapping[Cell, Spelled]) -> None:
+    if serial := next(filter(is_serial, read), None):
+        reading = f"{quoted(serial)} was read as the spreadsheet day number of {read[serial].days['dmy']}"
+        table.warnings.add("day_numbers", f"{table.first_place(role, serial)}: {reading}", role)
+    text = next((cell for cell, spelling in read.items() if spelling.loose), None)
+    if text and any(isinstance(cell, date) for cell in read):
+        message = "is text among true dates; the spreadsheet may have swapped day and month in those"
+        table.warnings.add("mixed_dates", f"{table.first_place(role, text)}: {quoted(text)} {message}", role)
