@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from service.cli import processes
+from service.cli import generate, lead_times, processes, solve, study
 from service.errors import CannotStart
 
 app = typer.Typer(
@@ -13,6 +13,10 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command(rich_help_panel="Plan")(solve.solve)
+app.command(rich_help_panel="Plan")(study.study)
+app.command(rich_help_panel="Plan")(lead_times.lead_times)
+app.command(rich_help_panel="Plan")(generate.generate)
 app.command(rich_help_panel="Deploy")(processes.migrate)
 app.command(rich_help_panel="Deploy")(processes.api)
 

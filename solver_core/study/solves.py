@@ -87,7 +87,7 @@ def _common_request(grid: Grid, request: StudyRequest) -> SolveRequest:
 def _request(
     instance: Instance, grid: Grid, point: Point, common: SolveRequest, inputs: list[SolveResult]
 ) -> SolveRequest:
-    own = {
+    own: dict[str, object] = {
         "criterion": point.criterion,
         "uncertainty": point.uncertainty,
         "safety_lead_time": point.safety_lead_time,

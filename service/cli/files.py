@@ -1,0 +1,88 @@
+"""The files that the planning commands read and write."""
+
+import os
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from service.cli.terminal import FAILED, CommandError, complain
+from solver_core.formats.instances import read_instances
+from solver_core.formats.json_text import read_json
+from solver_core.formats.messages import listed, quoted
+from solver_core.formats.options import ImportOptions
+from solver_core.problem.instance import Instance
+
+
+def read_items(
+    file: Path, item: str | None, defaults: str | None, options: list[str] | None
+) -> list[Instance]:
+    """The file's instances, or just the one named. What the reader doubts goes to stderr."""
+    imported = read_instances(read(file), file.name, _import_options(defaults, options or []))
+    for warning in imported.warnings:
+        complain("warning", warning.message)
+    chosen = [instance for instance in imported.instances if item in (None, instance.name)]
+    if not chosen:
+        raise CommandError(f"--item: the file has no {quoted(item)}; it has {_names(imported.instances)}")
+    return chosen
+
+
+def only_item(instances: list[Instance], purpose: str) -> Instance:
+    if len(instances) > 1:
+        advice = f"choose one of {_names(instances)} with --item"
+        raise CommandError(f"{purpose} is for one item, and the file has {len(instances)}: {advice}")
+    return instances[0]
+
+
+def check_outputs(*paths: Path | None, source: Path) -> None:
+    """Refuses, before a long solve, what could not be saved after it."""
+    taken = [os.path.realpath(source)]
+    for path in filter(None, paths):
+        if os.path.realpath(path) in taken:
+            raise CommandError(f"{path} is already the input or another output; choose a new name")
+        taken.append(os.path.realpath(path))
+        try:
+            new = not path.exists()
+            path.open("ab").close()
+            if new:
+                path.resolve().unlink()
+        except OSError as error:
+            raise CommandError(f"cannot write {path}: {error.strerror}") from None
+
+
+def write(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise CommandError(f"cannot write {path}: {error.strerror}", FAILED) from None
+    complain("wrote", str(path))
+
+
+def read(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise CommandError(f"cannot read {path}: {error.strerror}") from None
+
+
+def _names(instances: list[Instance]) -> str:
+    return listed(instance.name or "" for instance in instances)
+
+
+def _import_options(defaults: str | None, options: list[str]) -> ImportOptions:
+    fields: dict[str, object] = {}
+    known = [name for name in ImportOptions.model_fields if name != "defaults"]
+    for option in options:
+        name, equals, value = option.partition("=")
+        name = name.replace("-", "_")
+        if not equals or name not in known:
+            raise CommandError(
+                f"--option {quoted(option)}: expected NAME=VALUE with one of {', '.join(known)}"
+            )
+        fields[name] = value
+    if defaults is not None:
+        inline = defaults.lstrip().startswith("{")
+        try:
+            fields["defaults"] = read_json(os.fsencode(defaults) if inline else read(Path(defaults)))
+        except ValidationError as error:
+            raise CommandError(f"--defaults: {error.errors()[0]['msg']}") from None
+    return ImportOptions.model_validate(fields)

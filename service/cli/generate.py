@@ -1,0 +1,44 @@
+"""`lotwise generate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from service.cli.terminal import clear_errors
+
+
+def generate(
+    order_periods: Annotated[
+        int, Argument(min=1, max=1000, help="Periods in which orders can be placed.")
+    ] = 15,
+    seed: Annotated[int, Option(min=0, help="The same seed gives the same instance.")] = 0,
+    demand_periods: Annotated[
+        int | None, Option(min=1, max=1000, help="Periods with demand. By default as in the paper.")
+    ] = None,
+    lead_time: Annotated[
+        int | None, Option(min=0, max=1000, help="Nominal. By default all demand follows the last order.")
+    ] = None,
+    max_early: Annotated[int | None, Option(min=0, max=1000, help="The most that an order is early.")] = None,
+    max_late: Annotated[int | None, Option(min=0, max=1000, help="The most that an order is late.")] = None,
+    output: Annotated[Path | None, Option(metavar="FILE.json", help="Write here, not to stdout.")] = None,
+) -> None:
+    """Print a random instance as JSON, drawn as in the paper's experiments."""
+    from service.cli.files import write
+    from solver_core.generate import generate_instance
+
+    with clear_errors():
+        instance = generate_instance(
+            order_periods,
+            seed=seed,
+            demand_periods=demand_periods,
+            lead_time=lead_time,
+            max_early=max_early,
+            max_late=max_late,
+        )
+        text = instance.model_dump_json(exclude_defaults=True)
+        if output:
+            write(output, f"{text}\n".encode())
+        else:
+            typer.echo(text)

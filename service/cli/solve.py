@@ -1,0 +1,96 @@
+"""`lotwise solve`."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import BadParameter, Option
+
+from service.cli import options
+from service.cli.options import OUTPUT, SEARCH, given
+from service.cli.terminal import clear_errors
+
+_SET = "all|count:N|total:N"
+
+
+def solve(
+    file: options.File,
+    criterion: Annotated[
+        Literal["nominal", "min_max", "min_min", "r_star", "hurwicz", "expected"] | None,
+        Option(
+            metavar="NAME",
+            help="nominal, min_max, min_min, r_star, hurwicz or expected. By default min_max, or the one "
+            "that a cost budget, --pessimism or --safety-lead-time calls for.",
+        ),
+    ] = None,
+    uncertainty: Annotated[
+        str | None, Option(metavar=_SET, help="The scenarios to plan for. By default the file's, else all.")
+    ] = None,
+    best_case_uncertainty: Annotated[
+        str | None, Option(metavar=_SET, help="Other scenarios for the best case.")
+    ] = None,
+    cost_budget: Annotated[float | None, Option(help="The most that the worst case may cost.")] = None,
+    cost_budget_ratio: Annotated[
+        float | None, Option(help="That, as a multiple of the min-max cost.")
+    ] = None,
+    cost_budget_basis: Annotated[
+        Literal["same", "all"] | None, Option(help="The scenarios behind that min-max cost.")
+    ] = None,
+    pessimism: Annotated[float | None, Option(help="For hurwicz: the worst case's weight, 0 to 1.")] = None,
+    safety_lead_time: Annotated[int | None, Option(help="For nominal: plan for this much delay.")] = None,
+    method: Annotated[
+        Literal["auto", "dp", "mip", "paper"] | None, Option(show_default="auto", rich_help_panel=SEARCH)
+    ] = None,
+    time_limit: Annotated[
+        float | None, Option(help="Seconds for each item.", show_default="60", rich_help_panel=SEARCH)
+    ] = None,
+    gap: options.Gap = None,
+    samples: options.Samples = None,
+    seed: options.Seed = None,
+    url: Annotated[
+        str | None,
+        Option(help="Solve on this service, with the key in LOTWISE_API_KEY.", rich_help_panel=SEARCH),
+    ] = None,
+    as_json: options.AsJson = False,
+    orders: Annotated[
+        Path | None, Option(metavar="FILE.csv|.xlsx", help="Also write the orders.", rich_help_panel=OUTPUT)
+    ] = None,
+    report: options.Report = None,
+    item: options.Item = None,
+    defaults: options.Defaults = None,
+    option: options.ImportOption = None,
+) -> None:
+    """Find an order plan for each item in a file. Ctrl-C keeps the best plan so far."""
+    from service.cli.files import read_items
+    from service.cli.solving import Outputs, solve_items
+
+    fields = given(
+        criterion=criterion,
+        uncertainty=_scenarios(uncertainty, "--uncertainty"),
+        best_case_uncertainty=_scenarios(best_case_uncertainty, "--best-case-uncertainty"),
+        cost_budget=cost_budget,
+        cost_budget_ratio=cost_budget_ratio,
+        cost_budget_basis=cost_budget_basis,
+        pessimism=pessimism,
+        safety_lead_time=safety_lead_time,
+        method=method,
+        time_limit=time_limit,
+        gap=gap,
+        samples=samples,
+        seed=seed,
+    )
+    with clear_errors():
+        outputs = Outputs(as_json, orders, report)
+        instances = read_items(file, item, defaults, option)
+        outputs.check(file, instances)
+        solve_items(instances, fields, url, outputs)
+
+
+def _scenarios(text: str | None, flag: str) -> dict[str, object] | None:
+    if text is None:
+        return None
+    if text == "all":
+        return {"type": "all"}
+    if match := re.fullmatch(r"(count|total)[:= ]([0-9]{1,9})", text):
+        return {"type": match[1], "budget": int(match[2])}
+    raise BadParameter("expected all, count:N or total:N, such as count:4", param_hint=flag)

@@ -1,0 +1,152 @@
+"""The work behind `lotwise solve`: each item in turn, here or on a service, then the outputs."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import typer
+from pydantic_core import to_json
+
+from service.cli.files import check_outputs, only_item, write
+from service.cli.tables import print_plan
+from service.cli.terminal import (
+    FAILED,
+    INTERRUPTED,
+    LOADING,
+    CommandError,
+    complain,
+    interruptible,
+    progress_bar,
+)
+from service.report import render_report
+from service.report.words import money
+from solver_core.control import Control
+from solver_core.formats.orders import ItemPlan, write_orders
+from solver_core.problem.instance import Instance
+from solver_core.problem.limits import Limits, check_request
+from solver_core.problem.requests import PlanRequest, SolveRequest
+from solver_core.problem.results import SolveProgress, SolveResult
+
+Solver = Callable[[Instance, SolveRequest, Control], SolveResult]
+
+
+@dataclass
+class Item:
+    """An item has a result, or else an error that says why not."""
+
+    name: str
+    instance: Instance
+    request: SolveRequest
+    result: SolveResult | None = None
+    error: str | None = "interrupted before it was solved"
+
+
+@dataclass(frozen=True)
+class Outputs:
+    as_json: bool
+    orders: Path | None
+    report: Path | None
+
+    def check(self, source: Path, instances: list[Instance]) -> None:
+        if self.orders and self.orders.suffix.lower() not in (".csv", ".xlsx"):
+            raise CommandError("--orders: the name must end in .csv or .xlsx")
+        if self.report:
+            only_item(instances, "a report")
+        check_outputs(self.orders, self.report, source=source)
+
+    def show(self, items: list[Item]) -> None:
+        if not self.as_json:
+            for item in items:
+                if item.result:
+                    print_plan(item.name, item.instance, item.request, item.result)
+        elif len(items) > 1:
+            rows = [{"item": item.name, "result": item.result, "error": item.error} for item in items]
+            typer.echo(to_json(rows, indent=2))
+        elif items[0].result:
+            typer.echo(to_json(items[0].result, indent=2))
+
+    def save(self, items: list[Item]) -> None:
+        if self.orders:
+            sheet = write_orders(map(_plan, items), "csv" if self.orders.suffix.lower() == ".csv" else "xlsx")
+            write(self.orders, sheet)
+        if self.report and items[0].result:
+            write(self.report, render_report(items[0].instance, items[0].request, items[0].result).encode())
+
+
+def solve_items(
+    instances: list[Instance], fields: dict[str, object], url: str | None, outputs: Outputs
+) -> None:
+    """An item that fails does not stop the others, but it sets the exit code."""
+    items = [
+        Item(instance.name or f"item {number}", instance, _request(instance, fields))
+        for number, instance in enumerate(instances, 1)
+    ]
+    if url is None:
+        for item in items:
+            check_request(item.instance, item.request, Limits())
+    stop = threading.Event()
+    interruptible(lambda: _solve_all(items, url, stop), stop)
+    try:
+        outputs.show(items)
+    finally:
+        # A closed pipe, as with `| head`, must not cost the files.
+        outputs.save(items)
+    if unsolved := [item for item in items if item.error]:
+        complain("error", "\n".join(f"{item.name}: {item.error}" for item in unsolved))
+    if unsolved or stop.is_set():
+        raise typer.Exit(INTERRUPTED if stop.is_set() else FAILED)
+
+
+def _request(instance: Instance, fields: dict[str, object]) -> SolveRequest:
+    implied = "min_max" if PlanRequest().budget_amount(instance) is None else "r_star"
+    for field, criterion in (
+        ("cost_budget", "r_star"),
+        ("cost_budget_ratio", "r_star"),
+        ("pessimism", "hurwicz"),
+        ("safety_lead_time", "nominal"),
+    ):
+        implied = criterion if field in fields else implied
+    return SolveRequest.model_validate({"criterion": implied, **fields})
+
+
+def _solve_all(items: list[Item], url: str | None, stop: threading.Event) -> None:
+    with progress_bar() as bar:
+        task = bar.add_task(LOADING, total=len(items) if len(items) > 1 else None)
+        solver = _solver(url)
+
+        def show(progress: SolveProgress) -> None:
+            found = f"best plan {money(progress.objective)}, gap {progress.gap:.2%}"
+            bar.update(task, description=f"{found}; Ctrl-C keeps it")
+
+        for done, item in enumerate(items):
+            if done and stop.is_set():
+                return
+            bar.update(task, completed=done, description=f"Solving {item.name}")
+            try:
+                item.result, item.error = (
+                    solver(item.instance, item.request, Control(show, stop.is_set)),
+                    None,
+                )
+            except Exception as error:
+                if isinstance(error, CommandError) and not done:
+                    raise
+                item.error = str(error) or type(error).__name__
+
+
+def _solver(url: str | None) -> Solver:
+    if url is not None:
+        from service.cli.remote import RemoteSolver
+
+        return RemoteSolver(url).solve
+    from solver_core.solve import solve, warm_up
+
+    warm_up()
+    return solve
+
+
+def _plan(item: Item) -> ItemPlan:
+    if item.result is None:
+        return ItemPlan(item.name, None, "failed", item.error or "")
+    note = " ".join(warning.message for warning in item.result.warnings)
+    return ItemPlan(item.name, item.result.plan, item.result.status, note)

@@ -1,0 +1,94 @@
+"""What the planning commands share on a terminal: messages, exit codes, progress and Ctrl-C."""
+
+import io
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, TypeVar
+
+import typer
+
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.progress import Progress
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+LOADING = "Loading the solver; the very first run compiles it"
+
+Value = TypeVar("Value")
+
+
+class CommandError(Exception):
+    """Ends a command with a message and an exit code."""
+
+    def __init__(self, message: str, code: int = BAD_INPUT) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+def printable(text: str) -> str:
+    """Text from a file or a server must not steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def complain(kind: str, message: str) -> None:
+    for line in message.splitlines():
+        print(printable(f"{kind}: {line}"), file=sys.stderr)
+
+
+def console(*, stderr: bool = False) -> "Console":
+    """Prints text as it is: no markup, and no crash on a letter that the terminal lacks."""
+    from rich.console import Console
+
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+@contextmanager
+def clear_errors() -> Iterator[None]:
+    """Turns what a user can get wrong into a line on stderr and an exit code."""
+    from pydantic import ValidationError
+
+    try:
+        yield
+    except ValidationError as error:
+        for fault in error.errors():
+            complain("error", ": ".join(filter(None, (".".join(map(str, fault["loc"])), fault["msg"]))))
+        raise typer.Exit(BAD_INPUT) from None
+    except CommandError as error:
+        complain("error", str(error))
+        raise typer.Exit(error.code) from None
+
+
+@contextmanager
+def progress_bar() -> Iterator["Progress"]:
+    """Shown on stderr if that is a terminal, and gone afterwards."""
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    hidden = not sys.stderr.isatty()
+    with Progress(*columns, console=console(stderr=True), transient=True, disable=hidden) as bar:
+        yield bar
+
+
+def interruptible(work: Callable[[], Value], stop: threading.Event) -> Value:
+    """Runs `work`. The first Ctrl-C sets `stop`, and a second ends the process."""
+
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        stop.set()
+
+    before = signal.signal(signal.SIGINT, interrupt)
+    try:
+        # Python handles signals only on the main thread, and not while that is inside a solver.
+        with ThreadPoolExecutor(1) as pool:
+            task = pool.submit(work)
+            while not wait([task], timeout=0.1).done:
+                pass
+            return task.result()
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,74 @@
+"""Fills the two templates."""
+
+from functools import partial
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from service.report import plan_charts, study_charts, words, worst_case
+from service.report.candidates import candidates, picks, rule
+from service.report.canvas import Panel, svg
+from solver_core.problem.fields import LARGEST_COST
+from solver_core.problem.instance import Instance
+from solver_core.problem.requests import PlanRequest
+from solver_core.problem.results import Assessment
+from solver_core.problem.study import StudyRequest, StudyResult
+
+# As many rows as fit a printed page.
+_ROWS_PER_CHART = 30
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("service.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters.update(money=words.money, units=words.units, chance=words.chance, counted=words.counted)
+_TEMPLATES.globals.update(words=words, worst_case=worst_case, rule=rule)
+
+
+def plan_page(instance: Instance, request: PlanRequest, result: Assessment, policy: str) -> str:
+    if result.cost_budget == LARGEST_COST:
+        # How a study's solve says that it has no budget, where the instance has one of its own.
+        result = result.model_copy(update={"cost_budget": None})
+    time, orders, spread = words.Timeline(instance), result.plan.orders, result.distribution
+    panels: list[Panel] = [(partial(plan_charts.stock, result=result, time=time), 3)]
+    if any(spread.shortage_probability):
+        panels.append(
+            (partial(plan_charts.shortage_risk, chances=spread.shortage_probability, time=time), 1.2)
+        )
+    charts = {"stock": svg("Stock over time", *panels)}
+    if 0 < len(orders) <= _ROWS_PER_CHART:
+        draw = partial(plan_charts.windows, orders=orders, time=time)
+        charts["windows"] = svg("Each order and its arrival window", (draw, 1 + 0.22 * len(orders)))
+    if spread.max - spread.min > 1e-9 * spread.max:
+        charts["costs"] = svg(
+            "Histogram of the total cost", (partial(plan_charts.histogram, result=result), 3)
+        )
+    return _TEMPLATES.get_template("plan.html").render(
+        instance=instance, request=request, result=result, time=time, charts=charts, policy=policy
+    )
+
+
+def study_page(instance: Instance, request: StudyRequest, result: StudyResult, policy: str) -> str:
+    plans, named = candidates(result), picks(result)
+    front, histograms = None, []
+    if plans:
+        draw = partial(study_charts.front, plans=plans, picks=named)
+        front = svg("Each plan's best-case cost against its worst-case cost", (draw, 4.8))
+        edges = study_charts.common_scale(plans)
+        for start in range(0, len(plans), _ROWS_PER_CHART):
+            rows = plans[start : start + _ROWS_PER_CHART]
+            draw = partial(study_charts.histograms, plans=rows, edges=edges)
+            histograms.append(svg("Histograms of the plans' total cost", (draw, 1 + 0.32 * len(rows))))
+    return _TEMPLATES.get_template("study.html").render(
+        instance=instance,
+        request=request,
+        result=result,
+        time=words.Timeline(instance),
+        plans=plans,
+        picks=named,
+        front=front,
+        histograms=histograms,
+        policy=policy,
+    )

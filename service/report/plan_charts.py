@@ -1,0 +1,75 @@
+"""The charts of one plan."""
+
+from matplotlib.axes import Axes
+
+from service.report.canvas import BLUE, GREEN, INK, PALE, RED, number_axis, time_axis
+from service.report.words import Timeline, money, units
+from solver_core.problem.results import Assessment, Order
+
+
+def windows(axes: Axes, orders: list[Order], time: Timeline) -> None:
+    rows = range(len(orders))
+    placed = [order.period for order in orders]
+    earliest = [order.arrival.earliest - 0.4 for order in orders]
+    widths = [order.arrival.latest - order.arrival.earliest + 0.8 for order in orders]
+    axes.hlines(rows, placed, earliest, color=PALE, linestyle=":")
+    axes.barh(rows, widths, left=earliest, height=0.6, color=PALE, label="May arrive")
+    axes.plot(placed, rows, ">", color=INK, label="Place the order")
+    axes.plot([order.arrival.nominal for order in orders], rows, "o", color=BLUE, label="Due")
+    axes.set_yticks(rows, [units(order.quantity) for order in orders])
+    axes.set(ylim=(len(orders) - 0.4, -0.6), ylabel="Quantity")
+    axes.grid(axis="x")
+    time_axis(axes, time, 1, max(orders[-1].arrival.latest, time.instance.last_demand_period))
+
+
+def stock(axes: Axes, result: Assessment, time: Timeline) -> None:
+    first, last = time.instance.first_demand_period, time.instance.last_demand_period
+    periods, marker = range(first, last + 1), "o" if last - first < 30 else ""
+    # Each line is thinner than the one before, so that lines which coincide all show.
+    scale = 1 if last - first < 120 else 0.35
+    for label, outcome, colour, style, width in (
+        ("Best case", result.best, GREEN, "-", 3.4),
+        ("All on time (nominal)", result.nominal, INK, "--", 1.6),
+        ("Worst case", result.worst, RED, "-", 1.4),
+    ):
+        size = {"linewidth": width * scale, "markersize": 2 + 1.5 * width}
+        axes.plot(periods, outcome.net_stock, style + marker, color=colour, label=label, **size)  # type: ignore[arg-type]
+    axes.axhline(0, color=INK, linewidth=0.7)
+    low, high = axes.get_ylim()
+    axes.axhspan(low, 0, color=RED, alpha=0.07, linewidth=0)
+    axes.set_ylim(low, high)
+    axes.grid(axis="y")
+    number_axis(axes.yaxis, f"Stock at the end of the {time.unit}")
+    time_axis(axes, time, first, last)
+
+
+def shortage_risk(axes: Axes, chances: list[float], time: Timeline) -> None:
+    first, last = time.instance.first_demand_period, time.instance.last_demand_period
+    axes.stairs(chances, [period - 0.5 for period in range(first, last + 2)], fill=True, color=RED, alpha=0.7)
+    axes.set(ylim=(0, 1), ylabel="Chance of\nshortage", yticks=(0, 0.5, 1))
+    axes.yaxis.set_major_formatter(_percent)
+    axes.grid(axis="y")
+    time_axis(axes, time, first, last)
+
+
+def histogram(axes: Axes, result: Assessment) -> None:
+    spread, budget = result.distribution, result.cost_budget
+    counts, likely = spread.histogram.counts, spread.quantiles["0.9"]
+    total = sum(counts)
+    axes.stairs([count / total for count in counts], spread.histogram.edges, fill=True, color=PALE)
+    axes.axvline(spread.mean, color=BLUE, linestyle=":", label=f"Average: {money(spread.mean)}")
+    axes.axvline(likely, color=INK, label=f"9 in 10 cost at most {money(likely)} (0.9-quantile)")
+    if budget is not None:
+        # A far-off budget would squeeze the bars into a sliver.
+        width = spread.max - spread.min
+        near = spread.min - 2 * width <= budget <= spread.max + 2 * width
+        label = f"Budget: {money(budget)}{'' if near else ' (off the scale)'}"
+        axes.axvline(budget if near else float("nan"), color=RED, linestyle="--", label=label)
+    axes.set_ylabel("Share of scenarios")
+    axes.yaxis.set_major_formatter(_percent)
+    axes.grid(axis="y")
+    number_axis(axes.xaxis, "Total cost")
+
+
+def _percent(share: float, _position: int) -> str:
+    return f"{100 * share:.3g}%"

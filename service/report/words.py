@@ -1,0 +1,161 @@
+"""Numbers, periods and rules in a planner's words, for the report and the terminal alike."""
+
+from dataclasses import dataclass
+from math import ceil
+
+from solver_core.problem.instance import Instance
+from solver_core.problem.requests import PlanRequest, SolveRequest
+from solver_core.problem.results import Assessment, SolveResult
+from solver_core.problem.uncertainty import Uncertainty
+
+_STOPPED = {
+    "time_limit": "The time limit ended the search",
+    "memory_limit": "The memory limit ended the search",
+    "cancelled": "The search was cancelled",
+}
+
+
+def money(cost: float, beside: float = 0) -> str:
+    """With the decimals that suit `beside`, if given, so that the figures of a table line up."""
+    size = abs(beside or cost)
+    if abs(cost) >= 1e15 or 0 < size < 1:
+        return f"{cost:z.3g}"
+    return f"{cost:z,.0f}" if size >= 1000 else f"{cost:z,.2f}"
+
+
+def units(quantity: float) -> str:
+    """Keeps the decimals that an order multiple can have, and drops those of a long fraction."""
+    if 0 < abs(quantity) < 1e-6:
+        return f"{quantity:.3g}"
+    decimals = 6 if abs(quantity) < 1 or round(quantity, 6) == quantity else 2
+    return f"{quantity:z,.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def chance(probability: float) -> str:
+    """Never rounds a possible event to 0% or an unsure one to 100%."""
+    if 0 < probability < 0.001:
+        return "under 0.1%"
+    return "over 99.9%" if 0.999 < probability < 1 - 1e-9 else f"{probability:.1%}".replace(".0%", "%")
+
+
+def at_most(gap: float) -> str:
+    """Rounded up, so that a plan is never called closer to optimal than is proven."""
+    return f"{ceil(round(gap * 1e4, 6)) / 1e4:.2%}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def change(saved: float, percent: float | None) -> str:
+    """A saving as "3.1% less", "0.4% more" or "the same"."""
+    if saved == 0 or (percent is not None and abs(percent) < 1e-6):
+        return "the same"
+    if percent is None:
+        size = money(abs(saved))
+    else:
+        size = "under 0.1%" if abs(percent) < 0.05 else f"{abs(percent):,.1f}%"
+    return f"{size} {'less' if saved > 0 else 'more'}"
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Names periods as dates where the instance has a calendar."""
+
+    instance: Instance
+
+    @property
+    def unit(self) -> str:
+        return self.instance.calendar.period if self.instance.calendar else "period"
+
+    def name(self, period: int) -> str:
+        if self.instance.calendar is None:
+            return f"period {period}"
+        day = self.instance.calendar.date_of(period)
+        return f"{day.day} {day:%b} {day.year}"
+
+    def span(self, first: int, last: int) -> str:
+        if first == last:
+            return self.name(first)
+        return (
+            f"{self.name(first)} to {self.name(last)}"
+            if self.instance.calendar
+            else f"periods {first} to {last}"
+        )
+
+    def during(self, first: int, last: int) -> str:
+        """Such as "in periods 3 to 5", or "in the week of 4 Jan 2027"."""
+        if self.instance.calendar is None:
+            return f"in {self.span(first, last)}"
+        if self.unit == "day":
+            return f"{'on' if first == last else 'from'} {self.span(first, last)}"
+        return f"in the {self.unit}{'' if first == last else 's'} of {self.span(first, last)}"
+
+    def length(self, periods: int) -> str:
+        return counted(periods, self.unit)
+
+    def lengths(self, least: int, most: int) -> str:
+        return self.length(most) if least == most else f"{least} to {most} {self.unit}s"
+
+
+def lead_time(time: Timeline) -> str:
+    """Such as "2 weeks, but can be 1 to 4 weeks"."""
+    earliest, nominal, latest = (
+        [arrival - order for order, arrival in enumerate(periods, 1)] for periods in time.instance.arrivals()
+    )
+    usual, possible = time.lengths(min(nominal), max(nominal)), time.lengths(min(earliest), max(latest))
+    return usual if possible == usual else f"{usual}, but can be {possible}"
+
+
+def scenarios(uncertainty: Uncertainty, time: Timeline) -> str:
+    """Completes "when ..."."""
+    budget = uncertainty.budget
+    if budget is None:
+        return "any order may arrive at any time in its window"
+    if budget == 0:
+        return "every order arrives on time"
+    if uncertainty.type == "count":
+        return f"the orders of at most {time.length(budget)} arrive early or late"
+    return f"early and late arrivals add up to at most {time.length(budget)}"
+
+
+def aim(request: PlanRequest, result: Assessment, time: Timeline) -> str:
+    """What the plan was chosen for."""
+    if not isinstance(request, SolveRequest):
+        return f"This plan was given, and is costed as it stands.{_verdict(result)}"
+    capped = request.criterion in ("r_star", "expected") and result.cost_budget is not None
+    budget = money(result.cost_budget or 0)
+    if capped and not result.cost_budget_met:
+        return (
+            f"No plan was found with a worst case within {budget}, so this one aims at the lowest worst case."
+        )
+    late = request.safety_lead_time
+    goal = {
+        "nominal": f"cost if every order arrives {f'{time.length(late)} late' if late else 'on time'}",
+        "min_max": "worst-case cost",
+        "min_min": "best-case cost",
+        "r_star": "best-case cost",
+        "hurwicz": f"mix of worst-case cost (weight {request.pessimism:.0%}) and best-case cost",
+        "expected": "average cost",
+    }[request.criterion]
+    if capped:
+        return f"This plan aims at the lowest {goal}, with a worst case of at most {budget}."
+    return f"This plan aims at the lowest {goal}.{_verdict(result)}"
+
+
+def _verdict(result: Assessment) -> str:
+    if result.cost_budget is None:
+        return ""
+    side = "within" if result.cost_budget_met else "over"
+    return f" Its worst case is {side} the budget of {money(result.cost_budget)}."
+
+
+def proof(result: Assessment) -> str:
+    """How sure it is that no plan serves the aim better."""
+    if not isinstance(result, SolveResult):
+        return ""
+    gap = at_most(result.gap)
+    if result.status == "optimal":
+        return f"The plan is proven optimal{'' if result.gap < 1e-6 else f' to within {gap}'}."
+    stopped = _STOPPED.get(result.stop_reason, "The search ended short of proof")
+    return f"{stopped}: the costs shown are exact, but a plan up to {gap} better may exist."
