@@ -1,0 +1,100 @@
+"""What a given plan can cost."""
+
+import numpy as np
+
+from solver_core.compiled import Floats, Ints
+from solver_core.plan_warnings import plan_warnings
+from solver_core.problem.instance import Instance
+from solver_core.problem.limits import Limits, check_instance, check_request
+from solver_core.problem.requests import EvaluateRequest, PlanRequest
+from solver_core.problem.results import (
+    ArrivalDates,
+    ArrivalWindow,
+    Assessment,
+    EvaluateResult,
+    Order,
+    Outcome,
+    Plan,
+)
+from solver_core.scenarios.budget import allowance
+from solver_core.scenarios.distribution import cost_distribution
+from solver_core.scenarios.graph import best_scenario, scenario_graph, worst_scenario
+from solver_core.scenarios.lattice import Lattice, running_totals
+
+_DEFAULT_LIMITS = Limits()
+
+
+def evaluate(
+    instance: Instance, request: EvaluateRequest, limits: Limits = _DEFAULT_LIMITS
+) -> EvaluateResult:
+    """The best, worst and nominal scenario of a plan, and its cost distribution.
+
+    A plan that breaks a capacity or an order rule is costed as it is, with a warning.
+
+    >>> item = Instance(demand=[0, 10], holding_cost=1, backorder_cost=5, lead_time={"nominal": 1, "max_late": 1})
+    >>> evaluate(item, EvaluateRequest(quantities=[10])).worst.cost
+    50.0
+    """
+    check_instance(instance, limits)
+    check_request(instance, request, limits)
+    quantities = np.array(request.quantities)
+    return EvaluateResult(
+        **dict(assess(Lattice(instance), quantities, request, request.budget_amount(instance)))
+    )
+
+
+def assess(lattice: Lattice, quantities: Floats, request: PlanRequest, budget: float | None) -> Assessment:
+    """Costs a plan from its quantities alone, whatever a solver believed about it."""
+    instance, totals = lattice.instance, running_totals(quantities)
+    cell_costs = lattice.cell_costs(totals)
+    best = best_scenario(lattice, scenario_graph(lattice, request.best_set(instance)), cell_costs)
+    worst = worst_scenario(lattice, scenario_graph(lattice, request.worst_set(instance)), cell_costs)
+    worst_outcome = _outcome(lattice, quantities, totals, worst.arrivals)
+    return Assessment(
+        cost_budget=budget,
+        cost_budget_met=None if budget is None else worst_outcome.cost <= allowance(budget),
+        plan=Plan(
+            quantities=quantities.tolist(),
+            orders=[
+                _order(lattice, index, quantities[index]) for index in np.flatnonzero(quantities).tolist()
+            ],
+        ),
+        best=_outcome(lattice, quantities, totals, best.arrivals),
+        worst=worst_outcome,
+        nominal=_outcome(lattice, quantities, totals, lattice.nominal),
+        distribution=cost_distribution(lattice, totals, lattice.order_cost(quantities), request, budget),
+        warnings=plan_warnings(lattice, quantities, totals),
+    )
+
+
+def _outcome(lattice: Lattice, quantities: Floats, totals: Floats, arrivals: Ints) -> Outcome:
+    delivered = totals[lattice.cells.arrived[lattice.closed_cells(arrivals)]]
+    parts = {
+        "setup": float(lattice.setup_cost @ (quantities > 0)),
+        "production": float(lattice.unit_cost @ quantities),
+        "holding": float(lattice.holding @ np.maximum(delivered - lattice.need, 0)),
+        "backorder": float(lattice.backorder @ np.maximum(lattice.need - delivered, 0)),
+    }
+    return Outcome(
+        cost=sum(parts.values()),
+        lead_times=(arrivals - np.arange(1, lattice.orders + 1)).tolist(),
+        net_stock=[float(f"{stock:.12g}") for stock in lattice.net_stock(delivered, lattice.need)],
+        **parts,
+    )
+
+
+def _order(lattice: Lattice, index: int, quantity: float) -> Order:
+    window = ArrivalWindow(
+        earliest=int(lattice.earliest[index]),
+        nominal=int(lattice.nominal[index]),
+        latest=int(lattice.latest[index]),
+    )
+    calendar = lattice.instance.calendar
+    return Order(
+        period=index + 1,
+        quantity=quantity,
+        arrival=window,
+        order_date=calendar and calendar.date_of(index + 1),
+        arrival_dates=calendar
+        and ArrivalDates(**{name: calendar.date_of(period) for name, period in window}),
+    )

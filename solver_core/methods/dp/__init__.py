@@ -1,0 +1,1 @@
+"""The plan DP: exact for any objective that splits by the number of orders arrived."""

@@ -1,0 +1,153 @@
+"""The master problem: which mix of known plans is cheapest, and what each scenario is worth against it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.compiled import Flags, Floats, Ints
+from solver_core.methods.dp.sweeps import ON
+from solver_core.methods.incumbent import Incumbent
+from solver_core.methods.objective import Objective
+from solver_core.methods.search import mixing
+from solver_core.methods.search.mixing import CROWDED, EXCESS, FIXED, SOLVED, Book, Costing
+from solver_core.methods.search.simplex import TOLERANCE, empty_tableau
+
+_FIRST_PENALTY, _LAST_PENALTY = 10.0, 1e10
+# Plans and scenarios that are not in use, but are the closest to it, are kept for the next master.
+_SPARES = 10
+
+
+class Prices(NamedTuple):
+    """Weights on some worst-case scenarios: summed by cell, and in all. Any such weights give a bound."""
+
+    by_cell: Floats
+    total: float
+
+    def towards(self, other: "Prices", share: float) -> "Prices":
+        return Prices(
+            *((1 - share) * mine + share * theirs for mine, theirs in zip(self, other, strict=True))
+        )
+
+
+class Known(NamedTuple):
+    """Plans, each with its best-case arrivals, and worst-case scenarios as the cells that they close."""
+
+    steps: Floats
+    arrivals: Ints
+    closed: Ints
+
+    def only(self, plans: Flags) -> "Known":
+        return Known(self.steps[plans], self.arrivals[plans], self.closed)
+
+
+class Mix(NamedTuple):
+    shares: Floats
+    steps: Floats
+    arrivals: Ints
+
+    def mean_steps(self) -> Floats:
+        # Measured from one plan, so that a total on which all agree stays exact.
+        return np.asarray(self.steps[0] + self.shares @ (self.steps - self.steps[0]))
+
+
+class Master:
+    def __init__(self, incumbent: Incumbent) -> None:
+        self._incumbent = incumbent
+        lattice = incumbent.objective.lattice
+        orders, cells = lattice.orders, len(lattice.cells.period)
+        room = min(100 + 4 * orders, 600, max(4_000_000 // cells, 40))
+        self._tableau = empty_tableau(FIXED + room, FIXED + room)
+        self._book = Book(
+            np.empty((room, orders + 1)),
+            np.empty((room, orders), np.int64),
+            np.empty((room, cells)),
+            np.empty(room),
+            np.empty((room + 1, len(lattice.need)), np.int64),
+            np.zeros(2, np.int64),
+            *np.zeros((3, FIXED + room)),
+        )
+        self._room = room
+
+    def start(self, objective: Objective, setups: Ints, known: Known) -> None:
+        lattice, score = objective.lattice, self._incumbent.score
+        self._graph = objective.worst_set.graph
+        self._costing = Costing(
+            lattice.cells,
+            self._incumbent.grid.step,
+            lattice.setup_cost,
+            lattice.unit_cost,
+            (setups == ON).astype(np.int64),
+            objective.cell_weights,
+            objective.best_weight,
+            objective.worst_weight,
+            objective.cap,
+            penalty=_FIRST_PENALTY,
+            value_scale=score.value or 1.0,
+            worst_scale=score.worst or 1.0,
+        )
+        self._load(known)
+
+    def _load(self, known: Known) -> None:
+        book, plans, scenarios = self._book, len(known.steps), len(known.closed)
+        book.steps[:plans], book.arrivals[:plans], book.closed[:scenarios] = known
+        book.variables[:] = book.surpluses[:] = 0.0
+        mixing.restart(self._tableau, book, self._costing, plans, scenarios)
+
+    def add(self, steps: Floats, arrivals: Ints) -> bool:
+        """Enters a plan, and tells whether it can improve the mix."""
+        book = self._book
+        if book.count[0] == self._room:
+            self.refresh()
+            self.solve()
+        book.steps[book.count[0]], book.arrivals[book.count[0]] = steps, arrivals
+        return mixing.enter_plan(self._tableau, book, self._costing) < -TOLERANCE
+
+    def solve(self) -> Prices | None:
+        """The prices that are best against the known plans, or None if rounding keeps it from finding any."""
+        costing, weights = self._costing, np.empty(self._book.cell_costs.shape[1])
+        for _ in range(4):
+            ending, total = mixing.settle(self._tableau, self._book, costing, self._graph, weights)
+            if ending == SOLVED:
+                break
+            self._load(self.known() if ending == CROWDED else self.known(spares=self._room))
+        else:
+            return None
+        # A bound needs the prices to sum to the worst weight exactly; only a cap allows more.
+        wanted = costing.worst_weight if costing.cap == np.inf else max(total, costing.worst_weight)
+        return Prices(weights * (wanted / total), wanted) if total else Prices(weights, 0.0)
+
+    @property
+    def value(self) -> float:
+        return float(self._tableau.values[0, 0]) * self._costing.value_scale
+
+    @property
+    def breaks_cap(self) -> bool:
+        return bool(self._book.variables[EXCESS] > 10 * TOLERANCE)
+
+    def raise_penalty(self) -> bool:
+        """Makes breaking the cap dearer, unless it is as dear as floats allow."""
+        if self._costing.penalty >= _LAST_PENALTY:
+            return False
+        self._costing = self._costing._replace(penalty=self._costing.penalty * 30)
+        self.refresh()
+        return True
+
+    def refresh(self) -> None:
+        """Drops what is not in use, and the rounding errors that have built up."""
+        self._load(self.known())
+
+    def known(self, spares: int = _SPARES) -> Known:
+        book, most = self._book, self._room * 3 // 4
+        plans = _in_use(-book.variables[FIXED : FIXED + book.count[0]], spares, most)
+        scenarios = _in_use(book.surpluses[FIXED : FIXED + book.count[1]], spares, most)
+        return Known(book.steps[plans], book.arrivals[plans], book.closed[scenarios])
+
+    def mix(self) -> Mix:
+        book = self._book
+        shares = book.variables[FIXED : FIXED + book.count[0]]
+        used = np.flatnonzero(shares > 10 * TOLERANCE)
+        return Mix(shares[used] / shares[used].sum(), book.steps[used], book.arrivals[used])
+
+
+def _in_use(distance: Floats, spares: int, most: int) -> Ints:
+    return np.argsort(distance, kind="stable")[: min(np.count_nonzero(distance < 0) + spares, most)]

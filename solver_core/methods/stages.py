@@ -1,0 +1,132 @@
+"""The solves behind one request: the min-max cost for a ratio, whether the budget can be met, and the plan."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.compiled import Floats
+from solver_core.methods.choice import choose_method
+from solver_core.methods.clock import Clock, Stopped
+from solver_core.methods.grid import Grid
+from solver_core.methods.incumbent import Incumbent, progress
+from solver_core.methods.objective import Objective, objective_of, scenario_set
+from solver_core.problem.requests import SolveRequest
+from solver_core.problem.results import PlanWarning, SolveProgress, StopReason
+from solver_core.problem.uncertainty import ALL
+from solver_core.scenarios.budget import allowance
+from solver_core.scenarios.lattice import Lattice
+
+# The most of the time that is left that goes to the min-max cost behind a ratio, and to a shortcut.
+_RATIO_SHARE, _SHORTCUT_SHARE = 0.5, 0.3
+
+
+class Found(NamedTuple):
+    incumbent: Incumbent
+    stop_reason: StopReason
+    method: str
+
+
+class Doubt(NamedTuple):
+    """A question about the cost budget that the solve had to leave open."""
+
+    stop_reason: StopReason
+    warning: PlanWarning
+
+
+class Stages:
+    def __init__(
+        self,
+        lattice: Lattice,
+        request: SolveRequest,
+        clock: Clock,
+        on_progress: Callable[[SolveProgress], None],
+    ) -> None:
+        self._request, self._clock, self._on_progress = request, clock, on_progress
+        self._objective, self._grid = objective_of(lattice, request), Grid(lattice)
+        self._plans = [_lot_for_lot(lattice, self._grid)]
+        if request.start_quantities is not None:
+            self._plans.append(np.cumsum([0, *request.start_quantities]) / self._grid.step)
+        self.budget = request.budget_amount(lattice.instance)
+        self.doubts: list[Doubt] = []
+
+    def run(self) -> Found:
+        objective, request, clock = self._objective, self._request, self._clock
+        if not request.has_budget(objective.lattice.instance):
+            return self._improve(self._incumbent(objective, self._on_progress), clock)
+        uncapped = Found(self._incumbent(objective), "gap", "")
+        if not objective.needs_worst and request.method != "paper":
+            uncapped = self._improve(uncapped.incumbent, clock.share(_SHORTCUT_SHARE), "auto")
+        floor = uncapped.incumbent.bound
+        if self.budget is None:
+            self.budget = self._budget_from_ratio(floor)
+        safest = self._improve(self._incumbent(objective.min_max(), target=allowance(self.budget)), clock)
+        if safest.incumbent.value > allowance(self.budget):
+            self._doubt_if_within_reach(safest, self.budget)
+            return safest
+        capped = self._incumbent(replace(objective, cap=self.budget), self._on_progress)
+        capped.raise_bound(floor)
+        if capped.is_proven and uncapped.method:
+            return uncapped._replace(incumbent=capped, stop_reason="gap")
+        return self._improve(capped, clock)
+
+    def _incumbent(
+        self,
+        objective: Objective,
+        on_progress: Callable[[SolveProgress], None] = lambda _: None,
+        target: float = -math.inf,
+    ) -> Incumbent:
+        return Incumbent(objective, self._grid, self._request.gap, self._plans, on_progress, target)
+
+    def _improve(self, incumbent: Incumbent, clock: Clock, method: str | None = None) -> Found:
+        name, improve = choose_method(method or self._request.method, incumbent)
+        reason: StopReason = "gap"
+        try:
+            if not incumbent.is_proven:
+                improve(incumbent, clock)
+        except Stopped as stop:
+            reason = stop.reason
+        self._plans.append(incumbent.steps)
+        return Found(incumbent, "gap" if incumbent.is_proven else reason, name)
+
+    def _budget_from_ratio(self, floor: float) -> float:
+        request, objective = self._request, self._objective
+        assert request.cost_budget_ratio is not None
+        basis = objective.min_max()
+        if request.cost_budget_basis == "all":
+            basis = replace(basis, worst_set=scenario_set(objective.lattice, ALL))
+        shown: list[SolveProgress] = []
+
+        def report(step: SolveProgress) -> None:
+            # Until the budget is known, the plan in hand is the safest one so far.
+            if not shown or step.objective != shown[-1].objective:
+                shown[:] = [step]
+                self._on_progress(
+                    progress(objective.score(incumbent.quantities, incumbent.totals).value, floor)
+                )
+
+        incumbent = self._incumbent(basis)
+        incumbent.watch(report)
+        found = self._improve(incumbent, self._clock.share(_RATIO_SHARE))
+        if not incumbent.is_proven:
+            message = (
+                f"The min-max cost behind cost_budget_ratio is not proven: it lies between {incumbent.bound:,.2f} "
+                f"and {incumbent.value:,.2f}. The budget uses the higher figure."
+            )
+            self.doubts.append(Doubt(found.stop_reason, PlanWarning(code="budget_unproven", message=message)))
+        return request.cost_budget_ratio * incumbent.value
+
+    def _doubt_if_within_reach(self, safest: Found, budget: float) -> None:
+        if safest.incumbent.bound < budget:
+            message = "The solve stopped before it found a plan within the cost budget or proved that there is none."
+            self.doubts.append(
+                Doubt(safest.stop_reason, PlanWarning(code="budget_undecided", message=message))
+            )
+
+
+def _lot_for_lot(lattice: Lattice, grid: Grid) -> Floats:
+    """Each order covers the demand up to the next arrival: a plan for when there is no time to find one."""
+    covered = np.searchsorted(lattice.demand_periods, np.append(lattice.nominal[1:], np.inf))
+    return np.append(0, np.maximum.accumulate(np.append(0, np.ceil(grid.need)))[covered])

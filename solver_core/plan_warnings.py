@@ -1,0 +1,122 @@
+"""What a planner should know about a plan before acting on it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver_core.compiled import Flags, Floats, Ints
+from solver_core.problem.results import PlanWarning
+from solver_core.scenarios.lattice import Lattice
+
+_PERIODS_NAMED = 8
+# An order rule is worth a warning once its excess is this share of what was needed...
+_EXCESS_SHARE = 0.25
+# ...or once its smallest order lasts for this many periods of average demand.
+_LONG_COVER = 12
+
+
+def plan_warnings(lattice: Lattice, quantities: Floats, totals: Floats) -> list[PlanWarning]:
+    return [
+        *_out_of_reach(lattice),
+        *_unmet(lattice, totals),
+        *_late(lattice, totals),
+        *_excess(lattice, quantities, totals),
+        *_broken_rules(lattice, quantities),
+    ]
+
+
+def _amount(quantity: float) -> str:
+    return f"{quantity:,.10g}"
+
+
+def _listed(periods: Ints) -> str:
+    named = ", ".join(map(str, periods[:_PERIODS_NAMED]))
+    more = len(periods) - _PERIODS_NAMED
+    return f"period{'s' * (len(periods) > 1)} {named}" + (f" and {more} more" if more > 0 else "")
+
+
+def _nominal_shortage(lattice: Lattice, totals: Floats) -> Floats:
+    delivered = totals[lattice.cells.arrived[lattice.closed_cells(lattice.nominal)]]
+    return np.maximum(-lattice.net_stock(delivered, lattice.need), 0)
+
+
+def _unavoidable_shortage(lattice: Lattice) -> Floats:
+    """The shortage that is left if every period orders all that the rules allow."""
+    instance, most = lattice.instance, lattice.capacity
+    if instance.order_multiple:
+        most = np.floor(most / instance.order_multiple * (1 + 1e-14)) * instance.order_multiple
+    most = np.where(most * (1 + 1e-14) >= instance.min_order, most, 0)
+    return _nominal_shortage(lattice, np.append(0, np.cumsum(most)))
+
+
+def _out_of_reach(lattice: Lattice) -> Iterator[PlanWarning]:
+    shortage = _unavoidable_shortage(lattice)
+    if shortage.any():
+        yield PlanWarning(
+            code="unreachable_demand",
+            message=f"At nominal lead times no plan can meet the demand of "
+            f"{_listed(lattice.demand_periods[shortage > 0])} in time: lead time, capacity or order rules leave "
+            f"up to {_amount(shortage.max())} short.",
+        )
+
+
+def _unmet(lattice: Lattice, totals: Floats) -> Iterator[PlanWarning]:
+    shortage = _nominal_shortage(lattice, totals)[-1]
+    if shortage:
+        yield PlanWarning(
+            code="unmet_demand",
+            message=f"At nominal lead times the plan leaves a demand of {_amount(shortage)} unmet at the end of "
+            f"period {lattice.demand_periods[-1]}.",
+        )
+
+
+def _late(lattice: Lattice, totals: Floats) -> Iterator[PlanWarning]:
+    shortage = _nominal_shortage(lattice, totals)[:-1]
+    chosen = shortage > _unavoidable_shortage(lattice)[:-1] * (1 + 1e-9)
+    if chosen.any():
+        yield PlanWarning(
+            code="planned_backorder",
+            message=f"Even at nominal lead times the plan is short in "
+            f"{_listed(lattice.demand_periods[:-1][chosen])}, by up to {_amount(shortage[chosen].max())}.",
+        )
+
+
+def _excess(lattice: Lattice, quantities: Floats, totals: Floats) -> Iterator[PlanWarning]:
+    instance = lattice.instance
+    rule, size = max(
+        ("min_order", instance.min_order),
+        ("order_multiple", instance.order_multiple or 0),
+        key=lambda r: r[1],
+    )
+    # Only an order of the smallest allowed size can have been forced up to it.
+    if not (quantities[quantities > 0] <= instance.min_order + (instance.order_multiple or 0)).any():
+        return
+    needed, usual = max(lattice.need.max(), 0), float(np.mean(instance.demand))
+    if totals[-1] - needed > _EXCESS_SHARE * needed:
+        effect = f"the plan orders {_amount(totals[-1])} where {_amount(needed)} is needed"
+    elif usual and size >= _LONG_COVER * usual and size > max(instance.demand):
+        effect = f"one order is {size / usual:.0f} periods of average demand"
+    else:
+        return
+    yield PlanWarning(code="excess_stock", message=f"With {rule} {_amount(size)}, {effect}.")
+
+
+def _broken_rules(lattice: Lattice, quantities: Floats) -> Iterator[PlanWarning]:
+    for rule, broken in broken_rules(lattice, quantities).items():
+        message = (
+            f"The plan breaks {rule} in order {_listed(np.flatnonzero(broken) + 1)}. It is costed as given."
+        )
+        yield PlanWarning(code="broken_rule", message=message)
+
+
+def broken_rules(lattice: Lattice, quantities: Floats) -> dict[str, Flags]:
+    """The orders that break each rule, by the rule's field."""
+    instance = lattice.instance
+    rules = {
+        "capacity": quantities > lattice.capacity,
+        "min_order": (quantities > 0) & (quantities < instance.min_order),
+    }
+    if instance.order_multiple:
+        packs = quantities / instance.order_multiple
+        rules["order_multiple"] = np.abs(packs - np.rint(packs)) > 1e-13 * packs
+    return {rule: broken for rule, broken in rules.items() if broken.any()}

@@ -1,0 +1,66 @@
+"""The best plan for a request."""
+
+import time
+
+import numpy as np
+
+from solver_core.control import Control
+from solver_core.evaluate import assess
+from solver_core.methods.clock import Clock
+from solver_core.methods.incumbent import progress
+from solver_core.methods.stages import Stages
+from solver_core.problem.instance import Instance
+from solver_core.problem.limits import check_instance, check_request
+from solver_core.problem.requests import SolveRequest
+from solver_core.problem.results import SolveResult
+from solver_core.scenarios.budget import PRECISION
+from solver_core.scenarios.distribution import sampling_seconds
+from solver_core.scenarios.lattice import Lattice, running_totals
+
+_UNWATCHED = Control()
+
+
+def solve(instance: Instance, request: SolveRequest, control: Control = _UNWATCHED) -> SolveResult:
+    """A plan, what it can cost, and how far from optimal it is at most.
+
+    Raises pydantic's `ValidationError` if the request does not fit the instance or the limits.
+
+    >>> lead_time = {"nominal": 1, "max_late": 1}
+    >>> item = Instance(demand=[0, 0, 10], holding_cost=1, backorder_cost=5, lead_time=lead_time)
+    >>> solve(item, SolveRequest(criterion="min_max")).plan.quantities
+    [10.0, 0.0]
+    """
+    started = time.monotonic()
+    check_instance(instance, control.limits)
+    check_request(instance, request, control.limits)
+    lattice = Lattice(instance)
+    seconds = max(request.time_limit - sampling_seconds(lattice, request.samples), request.time_limit / 2)
+    clock = Clock(started + seconds, control.cancelled, control.limits.memory_mb * 2**20)
+    stages = Stages(lattice, request, clock, control.on_progress)
+    found = stages.run()
+    quantities = found.incumbent.quantities
+    assessment = assess(lattice, quantities, request, stages.budget)
+    value = found.incumbent.objective.score(quantities, running_totals(quantities)).value
+    proof = progress(value, found.incumbent.bound)
+    # A budget that is not settled leaves the answer open, however small its own gap is.
+    is_optimal = proof.gap <= max(request.gap, PRECISION) and not stages.doubts
+    reasons = [found.stop_reason, *(doubt.stop_reason for doubt in stages.doubts), "precision"]
+    return SolveResult(
+        **dict(assessment)
+        | {"warnings": [*(doubt.warning for doubt in stages.doubts), *assessment.warnings]},
+        **dict(proof),
+        criterion=request.criterion,
+        status="optimal" if is_optimal else "feasible",
+        stop_reason="gap" if is_optimal else next(reason for reason in reasons if reason != "gap"),
+        method=found.method,
+        seconds=time.monotonic() - started,
+    )
+
+
+def warm_up() -> None:
+    """Compiles the solver, or loads it from its cache, so that the first real solve keeps its time limit."""
+    demand = np.random.default_rng(0).integers(1, 10, 8).tolist()
+    lead_time = {"nominal": 1, "max_late": 2}
+    item = {"demand": demand, "holding_cost": 1, "backorder_cost": 4, "setup_cost": 6, "lead_time": lead_time}
+    request = SolveRequest(criterion="r_star", cost_budget_ratio=1.02, time_limit=3600, samples=10)
+    solve(Instance.model_validate(item), request)
