@@ -23,8 +23,9 @@ class Unauthorized(Refused):
 class NotFound(Refused):
     status = 404
 
-    def __init__(self, what: str) -> None:
+    def __init__(self, what: str, field: str = "id") -> None:
         super().__init__(f"There is no {what} with this id.")
+        self.field = field
 
 
 class Conflict(Refused):

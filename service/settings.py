@@ -11,6 +11,7 @@ from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from service.errors import CannotStart
+from solver_core.formats.options import FileLimits
 from solver_core.problem.fields import LAST_PERIOD
 from solver_core.problem.limits import Limits
 
@@ -28,6 +29,7 @@ class Settings(BaseSettings):
     allow_anonymous: bool = False
 
     max_body_mb: int = Field(10, ge=1)
+    max_unpacked_mb: int = Field(FileLimits.max_unpacked_mb, ge=1)
     max_periods: int = Field(Limits.max_periods, ge=1, le=LAST_PERIOD)
     max_samples: int = Field(Limits.max_samples, ge=1)
     max_time_limit: float = Field(Limits.max_time_limit, gt=0, allow_inf_nan=False)
@@ -48,6 +50,10 @@ class Settings(BaseSettings):
             max_time_limit=self.max_time_limit,
             memory_mb=self.memory_mb,
         )
+
+    @cached_property
+    def file_limits(self) -> FileLimits:
+        return FileLimits(max_unpacked_mb=self.max_unpacked_mb, max_items=self.max_batch_size)
 
     @field_validator("database_url")
     @classmethod

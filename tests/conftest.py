@@ -13,14 +13,26 @@ def postgres():
 
 
 @pytest.fixture(scope="session")
-def service(postgres, tmp_path_factory):
-    """Shared by all tests, with no API keys. Leave no job running on it."""
+def api(postgres, tmp_path_factory):
     with Deployment(postgres, tmp_path_factory.mktemp("service"), concurrency=2) as deployment:
         deployment.start_api()
         yield deployment
 
 
+@pytest.fixture(scope="session")
+def service(api):
+    """Shared by all tests, with no API keys. Leave no job running on it."""
+    api.worker = api.start_worker()
+    return api
+
+
 @pytest.fixture
-def client(service):
-    with Client(service.url) as http:
+def api_client(api):
+    """For tests that run no job, and so need not wait for a worker."""
+    with Client(api.url) as http:
         yield http
+
+
+@pytest.fixture
+def client(service, api_client):
+    return api_client

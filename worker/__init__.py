@@ -1,1 +1,1 @@
-"""The Celery worker that runs jobs."""
+"""Runs jobs. `lotwise worker` is a supervisor with one Celery worker process for each job it runs at once."""

@@ -1,5 +1,7 @@
 """The first schema."""
 
+from typing import Any
+
 import sqlalchemy as sa
 from alembic import op
 
@@ -7,11 +9,17 @@ revision = "0001"
 down_revision = None
 
 
+def _having(column: str) -> dict[str, Any]:
+    where = sa.text(f"{column} IS NOT NULL")
+    return {"postgresql_where": where, "sqlite_where": where}
+
+
 def upgrade() -> None:
     op.create_table(
         "batches",
         sa.Column("id", sa.String(32), nullable=False),
         sa.Column("owner", sa.String(64), nullable=False),
+        sa.Column("cancelled", sa.Boolean(), server_default=sa.text("false"), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("batches_pk")),
     )
@@ -39,11 +47,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("instances_pk")),
     )
     op.create_index(
-        op.f("instances_by_import_id_id"),
-        "instances",
-        ["import_id", "id"],
-        postgresql_where=sa.text("import_id IS NOT NULL"),
-        sqlite_where=sa.text("import_id IS NOT NULL"),
+        op.f("instances_by_import_id_id"), "instances", ["import_id", "id"], **_having("import_id")
     )
     op.create_index(op.f("instances_by_inline_created_at"), "instances", ["inline", "created_at"])
     op.create_index(op.f("instances_by_owner_id"), "instances", ["owner", "id"])
@@ -83,6 +87,7 @@ def upgrade() -> None:
         sa.Column("cancel_requested", sa.Boolean(), server_default=sa.text("false"), nullable=False),
         sa.Column("due_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("lease_expires_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("leased_to", sa.String(32), nullable=True),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("started_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("finished_at", sa.DateTime(timezone=True), nullable=True),
@@ -105,46 +110,20 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["study_id"], ["jobs.id"], name=op.f("jobs_study_id_fk"), ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("id", name=op.f("jobs_pk")),
     )
-    op.create_index(
-        op.f("jobs_by_batch_id_status"),
-        "jobs",
-        ["batch_id", "status"],
-        postgresql_where=sa.text("batch_id IS NOT NULL"),
-        sqlite_where=sa.text("batch_id IS NOT NULL"),
-    )
-    op.create_index(
-        op.f("jobs_by_due_at_lane"),
-        "jobs",
-        ["due_at", "lane"],
-        postgresql_where=sa.text("due_at IS NOT NULL"),
-        sqlite_where=sa.text("due_at IS NOT NULL"),
-    )
-    op.create_index(
-        op.f("jobs_by_finished_at"),
-        "jobs",
-        ["finished_at"],
-        postgresql_where=sa.text("finished_at IS NOT NULL"),
-        sqlite_where=sa.text("finished_at IS NOT NULL"),
-    )
+    op.create_index(op.f("jobs_by_batch_id_id"), "jobs", ["batch_id", "id"], **_having("batch_id"))
+    op.create_index(op.f("jobs_by_batch_id_status"), "jobs", ["batch_id", "status"], **_having("batch_id"))
+    op.create_index(op.f("jobs_by_lane_due_at_id"), "jobs", ["lane", "due_at", "id"], **_having("due_at"))
+    op.create_index(op.f("jobs_by_finished_at"), "jobs", ["finished_at"], **_having("finished_at"))
     op.create_index(op.f("jobs_by_instance_id_id"), "jobs", ["instance_id", "id"])
     op.create_index(
-        op.f("jobs_by_lease_expires_at"),
-        "jobs",
-        ["lease_expires_at"],
-        postgresql_where=sa.text("lease_expires_at IS NOT NULL"),
-        sqlite_where=sa.text("lease_expires_at IS NOT NULL"),
+        op.f("jobs_by_lease_expires_at"), "jobs", ["lease_expires_at"], **_having("lease_expires_at")
     )
     op.create_index(op.f("jobs_by_owner_id"), "jobs", ["owner", "id"])
     op.create_index(op.f("jobs_by_owner_kind_id"), "jobs", ["owner", "kind", "id"])
     op.create_index(op.f("jobs_by_owner_kind_status_id"), "jobs", ["owner", "kind", "status", "id"])
     op.create_index(op.f("jobs_by_owner_status_id"), "jobs", ["owner", "status", "id"])
     op.create_index(
-        op.f("jobs_by_study_id_label"),
-        "jobs",
-        ["study_id", "label"],
-        unique=True,
-        postgresql_where=sa.text("study_id IS NOT NULL"),
-        sqlite_where=sa.text("study_id IS NOT NULL"),
+        op.f("jobs_by_study_id_label"), "jobs", ["study_id", "label"], unique=True, **_having("study_id")
     )
     op.create_table(
         "results",

@@ -6,12 +6,16 @@ from fastapi import FastAPI
 from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
-from service.api import instances
+from service.api import batch_results, batches, imports, instances, jobs, lead_times, operations, results
 from service.api.problems import Problem, handle_errors
 from service.api.request_log import RequestLog
 from service.api.routing import key_digest
+from service.api.waiting import WaitingRoom
+from service.broker import Broker
 from service.settings import Settings
+from service.store.batches import still_open as open_batches
 from service.store.database import Database
+from service.store.jobs import still_open as open_jobs
 
 _DESCRIPTION = """
 Order plans with proven cost bounds when the supplier may deliver early or late.
@@ -33,11 +37,16 @@ def create_app(settings: Settings) -> FastAPI:
         separate_input_output_schemas=False,
     )
     app.state.settings = settings
-    app.state.database = Database(settings)
+    app.state.database = database = Database(settings)
+    app.state.broker = Broker(settings)
+    app.state.waiting_for_jobs = WaitingRoom(database, open_jobs)
+    app.state.waiting_for_batches = WaitingRoom(database, open_batches)
     app.state.owners = {key_digest(key.get_secret_value()): owner for owner, key in settings.api_keys}
     app.add_middleware(RequestLog)
     handle_errors(app)
-    app.include_router(instances.router)
+    # `imports` goes before `instances`, whose /instances/{id} would take /instances/template.
+    for routes in (jobs, results, imports, instances, batches, batch_results, lead_times, operations):
+        app.include_router(routes.router)
     app.add_api_route("/", lambda: RedirectResponse("docs"), name="home", include_in_schema=False)
     _document_problems(app)
     return app

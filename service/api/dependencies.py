@@ -9,6 +9,7 @@ from fastapi import Depends, Header, Request
 from fastapi.security import HTTPBearer
 from sqlalchemy import Connection
 
+from service.broker import Broker
 from service.settings import Settings
 from service.store import idempotency
 from service.store.database import Database
@@ -25,10 +26,12 @@ class Caller:
     owner: str
     settings: Settings
     database: Database
+    broker: Broker
 
 
 async def _caller(request: Request, _key: Annotated[object, Depends(_bearer)]) -> Caller:
-    return Caller(request.state.owner, request.app.state.settings, request.app.state.database)
+    service = request.app.state
+    return Caller(request.state.owner, service.settings, service.database, service.broker)
 
 
 CurrentCaller = Annotated[Caller, Depends(_caller)]

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from service.api import examples
 from service.api.dependencies import Creating, Creation, CurrentCaller
-from service.api.pages import IdFilter, Page, PageQuery
+from service.api.pages import GivenId, Page, PageQuery
 from service.api.problems import documented
 from service.api.routing import api_router
 from service.store import instances, records, tables
@@ -21,7 +21,7 @@ _MISSING = documented({404: "There is no such instance."})
 
 
 class InstanceQuery(PageQuery):
-    import_id: IdFilter = None
+    import_id: GivenId = None
 
 
 @router.post("/instances", status_code=201, responses=_MISSING)
@@ -51,7 +51,7 @@ def list_instances(query: Annotated[InstanceQuery, Query()], caller: CurrentCall
 @router.get("/instances/{id}", responses=_MISSING)
 def get_instance(id: str, caller: CurrentCaller) -> StoredInstance:
     with caller.database.connect() as connection:
-        return instances.get(connection, caller.owner, id)
+        return instances.describe(instances.get(connection, caller.owner, id))
 
 
 @router.delete("/instances/{id}", status_code=204, responses=_MISSING | documented({409: "Jobs use it."}))

@@ -8,7 +8,7 @@ from service.store.records import ID_PATTERN
 from solver_core.problem.fields import Model
 
 Item = TypeVar("Item")
-IdFilter = Annotated[str | None, Field(max_length=64, pattern="^[!-~]+$")]
+GivenId = Annotated[str | None, Field(max_length=64, pattern="^[!-~]+$")]
 
 
 class PageQuery(Model):

@@ -10,7 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field, ValidationError
 from starlette.exceptions import HTTPException
 
-from service.errors import Refused, Unavailable
+from service.errors import NotFound, Refused, Unavailable
 from service.store.database import OUTAGES
 
 MEDIA_TYPE = "application/problem+json"
@@ -31,7 +31,7 @@ class Problem(BaseModel):
     status: int
     title: str
     detail: str
-    errors: list[FieldError] = Field([], description="On a 422: what is wrong, and where.")
+    errors: list[FieldError] = Field([], description="What is wrong with the input, and where.")
 
 
 def problem(
@@ -53,6 +53,8 @@ def handle_errors(app: FastAPI) -> None:
 
 
 async def _answer(_request: Request, error: Exception) -> Response:
+    if isinstance(error, NotFound):
+        return problem(error.status, str(error), errors=[FieldError(field=error.field, message=str(error))])
     if isinstance(error, Refused):
         return problem(error.status, str(error), error.headers)
     if isinstance(error, HTTPException):

@@ -4,11 +4,13 @@ import asyncio
 import hashlib
 from collections.abc import AsyncGenerator, Callable, Coroutine
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from fastapi import APIRouter, Request, Response, params
 from fastapi.concurrency import run_in_threadpool
 from fastapi.routing import APIRoute
+from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
 from service.api.problems import documented
@@ -49,7 +51,9 @@ class _GuardedRoute(APIRoute):
             try:
                 request.state.owner = _owner(request)
                 if self.body_field:
-                    request = await _read(request, isinstance(self.body_field.field_info, params.Form))
+                    body = self.body_field.field_info
+                    model: Any = None if isinstance(body, params.Form) else body.annotation
+                    request = await _read(request, model)
             except Refused:
                 await _drain(request)
                 raise
@@ -83,22 +87,23 @@ class _ReadRequest(Request):
         return self.parsed
 
 
-async def _read(request: Request, is_form: bool) -> Request:
+async def _read(request: Request, model: type[BaseModel] | None) -> Request:
+    """With no model the body is a form, which FastAPI parses."""
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
-    if not is_form and media_type != "application/json":
+    if model and media_type != "application/json":
         raise NotJson("Send JSON, with the header `Content-Type: application/json`.")
     read = _ReadRequest(request.scope, request.receive)
-    read.content = content = await _bounded_body(request, request.app.state.settings)
-    if not is_form:
-        small = len(content) <= _SMALL_BODY
-        read.parsed = _json_object(content) if small else await run_in_threadpool(_json_object, content)
+    read.content = await _bounded_body(request, request.app.state.settings)
+    if model:
+        parse = partial(_parse, model, read.content, request.app.state.settings)
+        read.parsed = parse() if len(read.content) <= _SMALL_BODY else await run_in_threadpool(parse)
     return read
 
 
-def _json_object(content: bytes) -> object:
-    if not isinstance(parsed := read_json(content), dict):
+def _parse(model: type[BaseModel], content: bytes, settings: Settings) -> BaseModel:
+    if not isinstance(fields := read_json(content), dict):
         raise refusal("", "expected a JSON object")
-    return parsed
+    return model.model_validate(fields, context=settings)
 
 
 async def _bounded_body(request: Request, settings: Settings) -> bytes:

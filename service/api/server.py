@@ -33,14 +33,23 @@ def address_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def run_api(settings: Settings, listener: socket.socket) -> None:
-    """Returns, or raises as the signal's own handler does, after SIGINT or SIGTERM."""
-    config = uvicorn.Config(
-        create_app(settings),
-        log_config=None,
-        access_log=False,
-        server_header=False,
-        ws="none",
-        timeout_graceful_shutdown=3,
-    )
-    uvicorn.Server(config).run([listener])
+class ApiServer(uvicorn.Server):
+    """`run([listener])` serves until SIGINT or SIGTERM, and then calls the handler that the signal had."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._app = create_app(settings)
+        config = uvicorn.Config(
+            self._app,
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            ws="none",
+            timeout_graceful_shutdown=3,
+        )
+        super().__init__(config)
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        # A poll that is waiting gets its job's present state, and its caller asks again.
+        self._app.state.waiting_for_jobs.release_all()
+        self._app.state.waiting_for_batches.release_all()
+        await super().shutdown(sockets)

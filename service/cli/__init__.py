@@ -13,12 +13,14 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command(rich_help_panel="Plan")(processes.serve)
 app.command(rich_help_panel="Plan")(solve.solve)
 app.command(rich_help_panel="Plan")(study.study)
 app.command(rich_help_panel="Plan")(lead_times.lead_times)
 app.command(rich_help_panel="Plan")(generate.generate)
 app.command(rich_help_panel="Deploy")(processes.migrate)
 app.command(rich_help_panel="Deploy")(processes.api)
+app.command(rich_help_panel="Deploy")(processes.worker)
 
 
 def main() -> None:

@@ -1,11 +1,29 @@
 """The commands that run the service."""
 
+import os
+import socket
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from service.errors import CannotStart
+
 Host = Annotated[str, typer.Option(help="The address to listen on. All but loopback need API keys.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
+
+
+def serve(
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    data_dir: Annotated[Path, typer.Option(help="The folder that holds all data.")] = Path("lotwise-data"),
+) -> None:
+    """Run the whole service on this machine, with nothing to set up."""
+    if os.name != "posix":
+        raise CannotStart("The service needs Linux or macOS. On Windows, use WSL or Docker.")
+    from service.embedded import serve
+
+    serve.serve(data_dir, host, port)
 
 
 def migrate() -> None:
@@ -22,7 +40,6 @@ def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     """Serve the HTTP API on LOTWISE_DATABASE_URL and LOTWISE_BROKER_URL."""
     import structlog
 
-    from service.api.server import address_of, listen, run_api
     from service.logs import configure_logs
     from service.settings import load_settings
     from service.store.schema import require_migrated
@@ -30,6 +47,35 @@ def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     settings = load_settings()
     configure_logs(settings.log_level)
     require_migrated(settings)
+
+    from service.api.server import ApiServer, address_of, listen
+
     with listen(settings, host, port) as listener:
+        server = ApiServer(settings)
         structlog.get_logger().info("listening", url=address_of(listener))
-        run_api(settings, listener)
+        server.run([listener])
+
+
+def worker(
+    check: Annotated[
+        bool, typer.Option("--check", help="Only check that a worker is alive on this host, and exit.")
+    ] = False,
+) -> None:
+    """Run jobs from LOTWISE_DATABASE_URL and LOTWISE_BROKER_URL."""
+    if check:
+        _check_worker()
+        return
+    from service.embedded.children import WORKER_COMMAND
+
+    # The worker imports the service, so the service starts it and does not import it.
+    os.execv(WORKER_COMMAND[0], WORKER_COMMAND)
+
+
+def _check_worker() -> None:
+    from service.settings import load_settings
+    from service.store import workers
+    from service.store.database import opened
+
+    with opened(load_settings()) as database, database.connect() as connection:
+        if not workers.count_alive(connection, socket.gethostname()):
+            raise CannotStart("No worker is alive on this host.")

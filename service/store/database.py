@@ -76,6 +76,18 @@ class Database:
         connection.commit()
 
 
+@contextmanager
+def opened(settings: Settings) -> Iterator[Database]:
+    """For a command that does one thing, and explains a database that it cannot use."""
+    database = Database(settings)
+    try:
+        yield database
+    except exc.DBAPIError as error:
+        raise CannotStart(f"Cannot use the database: {str(error.orig).splitlines()[0]}") from None
+    finally:
+        database.engine.dispose()
+
+
 def _engine_url(settings: Settings) -> URL:
     try:
         url = make_url(settings.database_url.get_secret_value())

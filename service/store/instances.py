@@ -35,8 +35,8 @@ def add(
         connection.execute(insert(instances).values(created_at=now(), **shared), rows)
 
 
-def get(connection: Connection, owner: str, instance_id: str) -> StoredInstance:
-    return describe(owned(connection, instances, owner, instance_id, "instance"))
+def get(connection: Connection, owner: str, instance_id: str) -> Record:
+    return owned(connection, instances, owner, instance_id, "instance")
 
 
 def find(connection: Connection, owner: str, ids: Collection[str]) -> dict[str, Instance]:
@@ -53,7 +53,7 @@ def of_import(connection: Connection, owner: str, import_id: str) -> Sequence[Re
 
 
 def remove(connection: Connection, owner: str, instance_id: str) -> None:
-    owned(connection, instances, owner, instance_id, "instance")
+    get(connection, owner, instance_id)
     try:
         connection.execute(delete(instances).filter_by(id=instance_id))
     except exc.IntegrityError:

@@ -5,10 +5,11 @@ import secrets
 import threading
 import time
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
-from sqlalchemy import Connection, Row, Select, Table, select
+from sqlalchemy import Connection, Row, Select, Table, bindparam, select
 
 from service.errors import NotFound, Unavailable
 
@@ -49,11 +50,16 @@ def load(model: type[Document], format_version: int, document: str) -> Document:
 
 def owned(connection: Connection, table: Table, owner: str, id: str, what: str) -> Record:
     """Another owner's row is as missing as one that never was."""
-    query = select(table).where(table.c.id == id, table.c.owner == owner)
-    row = connection.execute(query).first() if is_id(id) else None
+    row = connection.execute(_by_id(table), {"id": id, "owner": owner}).first() if is_id(id) else None
     if row is None:
         raise NotFound(what)
     return row
+
+
+@cache
+def _by_id(table: Table) -> Query:
+    """Building the statement takes longer than running it."""
+    return select(table).filter_by(id=bindparam("id"), owner=bindparam("owner"))
 
 
 def page(

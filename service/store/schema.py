@@ -1,29 +1,26 @@
 """Brings a database to this version's schema, and refuses one that is not there."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from alembic import command
 from alembic.config import Config
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, exc
+from sqlalchemy import Connection
 
 from service.errors import CannotStart
 from service.settings import Settings
-from service.store.database import Database, take_turns
+from service.store.database import opened, take_turns
 
 
 def migrate(settings: Settings) -> None:
     """Safe to run twice, or from two hosts at once."""
-    with _opened(settings) as database, database.transaction() as connection:
+    with opened(settings) as database, database.transaction() as connection:
         take_turns(connection, "migrate")
         if not _is_current(connection):
             command.upgrade(alembic_config(connection), "head")
 
 
 def require_migrated(settings: Settings) -> None:
-    with _opened(settings) as database, database.connect() as connection:
+    with opened(settings) as database, database.connect() as connection:
         if not _is_current(connection):
             raise CannotStart("The database is not migrated to this version. Run `lotwise migrate` first.")
 
@@ -40,14 +37,3 @@ def _is_current(connection: Connection) -> bool:
     if found and found not in {script.revision for script in scripts.walk_revisions()}:
         raise CannotStart(f"A newer Lotwise migrated the database (revision {found}). Upgrade this one.")
     return found == scripts.get_current_head()
-
-
-@contextmanager
-def _opened(settings: Settings) -> Iterator[Database]:
-    database = Database(settings)
-    try:
-        yield database
-    except exc.DBAPIError as error:
-        raise CannotStart(f"Cannot use the database: {str(error.orig).splitlines()[0]}") from None
-    finally:
-        database.engine.dispose()

@@ -29,9 +29,9 @@ metadata = MetaData(
 Id, Owner, Word = String(32), String(64), String(16)
 
 
-def _sparse_index(*columns: str, unique: bool = False) -> Index:
-    """Leaves out the rows whose first column is null, which are most."""
-    where = text(f"{columns[0]} IS NOT NULL")
+def _sparse_index(*columns: str, having: str | None = None, unique: bool = False) -> Index:
+    """Leaves out the rows, which are most, in which `having` or else the first column is null."""
+    where = text(f"{having or columns[0]} IS NOT NULL")
     return Index(None, *columns, unique=unique, postgresql_where=where, sqlite_where=where)
 
 
@@ -57,6 +57,7 @@ batches = Table(
     metadata,
     Column("id", Id, primary_key=True),
     Column("owner", Owner, nullable=False),
+    Column("cancelled", Boolean, nullable=False, server_default=text("false")),
     Column("created_at", Time, nullable=False),
     Index(None, "owner", "id"),
 )
@@ -84,6 +85,7 @@ jobs = Table(
     # Set while the job needs a worker, so that the broker should hold a message for it.
     Column("due_at", Time),
     Column("lease_expires_at", Time),
+    Column("leased_to", Id),
     Column("created_at", Time, nullable=False),
     Column("started_at", Time),
     Column("finished_at", Time),
@@ -96,9 +98,10 @@ jobs = Table(
     Index(None, "owner", "kind", "id"),
     Index(None, "owner", "kind", "status", "id"),
     Index(None, "instance_id", "id"),
+    _sparse_index("batch_id", "id"),
     _sparse_index("batch_id", "status"),
     _sparse_index("study_id", "label", unique=True),
-    _sparse_index("due_at", "lane"),
+    _sparse_index("lane", "due_at", "id", having="due_at"),
     _sparse_index("lease_expires_at"),
     _sparse_index("finished_at"),
 )

@@ -1,0 +1,122 @@
+"""/v1/jobs"""
+
+from typing import Annotated
+
+from fastapi import Body, Query, Request, Response
+from sqlalchemy import Connection
+
+from service.api import examples
+from service.api.dependencies import Caller, Creating, Creation, CurrentCaller
+from service.api.pages import GivenId, Page, PageQuery
+from service.api.problems import documented
+from service.api.routing import api_router
+from service.api.submissions import (
+    REFUSALS,
+    EvaluateBody,
+    NamesInstance,
+    SolveBody,
+    StudyBody,
+    check,
+    enqueue,
+)
+from service.api.waiting import POLL_AGAIN, Wait, WaitingRoom
+from service.broker import Message
+from service.store import endings, instances, jobs, records, tables
+from service.store.jobs import Job
+from solver_core.problem.study import StudyRequest
+from solver_core.study import study_solves
+
+router = api_router("Jobs")
+MISSING = documented({404: "There is no such job."})
+
+
+class JobQuery(PageQuery):
+    status: jobs.Status | None = None
+    kind: jobs.Kind | None = None
+    instance_id: GivenId = None
+    batch_id: GivenId = None
+    study_id: GivenId = None
+
+
+@router.post("/jobs/solve", status_code=202, responses=REFUSALS)
+def solve(
+    body: Annotated[SolveBody, Body(openapi_examples=examples.SOLVES)], creation: Creating, response: Response
+) -> Job:
+    """Starts the search for the best plan under a criterion."""
+    return _start("solve", body, creation, response)
+
+
+@router.post("/jobs/evaluate", status_code=202, responses=REFUSALS)
+def evaluate(
+    body: Annotated[EvaluateBody, Body(openapi_examples=examples.EVALUATIONS)],
+    creation: Creating,
+    response: Response,
+) -> Job:
+    """Starts costing a plan of your own: its best and worst case, and its cost distribution."""
+    return _start("evaluate", body, creation, response)
+
+
+@router.post("/jobs/study", status_code=202, responses=REFUSALS)
+def study(
+    body: Annotated[StudyBody, Body(openapi_examples=examples.STUDIES)],
+    creation: Creating,
+    response: Response,
+) -> Job:
+    """Starts a family of solves, and compares their plans. Each solve is a job of its own."""
+    return _start("study", body, creation, response)
+
+
+@router.get("/jobs")
+def list_jobs(query: Annotated[JobQuery, Query()], caller: CurrentCaller) -> Page[Job]:
+    with caller.database.connect() as connection:
+        rows, cursor = records.page(connection, tables.jobs, caller.owner, **dict(query))
+    return Page[Job](items=[jobs.describe(row) for row in rows], next_cursor=cursor)
+
+
+@router.get("/jobs/{id}", responses=MISSING)
+async def get_job(
+    id: str, caller: CurrentCaller, request: Request, response: Response, wait: Wait = 0
+) -> Job:
+    """The reply has `Retry-After` while the job has not ended."""
+    room: WaitingRoom = request.app.state.waiting_for_jobs
+    return await room.read_at_end(lambda: _read(caller, id), wait, response)
+
+
+@router.post("/jobs/{id}/cancel", responses=MISSING)
+def cancel_job(id: str, caller: CurrentCaller) -> Job:
+    """A running solve keeps its best plan, and a study its finished plans. An ended job stays as it is."""
+    with caller.database.transaction() as connection:
+        messages = endings.cancel(connection, jobs.get(connection, caller.owner, id))
+    caller.broker.publish(messages)
+    return _read(caller, id)
+
+
+@router.delete(
+    "/jobs/{id}",
+    status_code=204,
+    responses=MISSING | documented({409: "It has not ended, or is part of a study or a batch."}),
+)
+def delete_job(id: str, caller: CurrentCaller) -> None:
+    with caller.database.connect() as connection:
+        jobs.remove(connection, caller.owner, id)
+
+
+def _read(caller: Caller, id: str) -> Job:
+    with caller.database.connect() as connection:
+        return jobs.describe(jobs.get(connection, caller.owner, id))
+
+
+def _start(kind: jobs.Kind, body: NamesInstance, creation: Creation, response: Response) -> Job:
+    caller, stored = creation.caller, {}
+    if body.instance_id:
+        with caller.database.connect() as connection:
+            stored = instances.find(connection, caller.owner, [body.instance_id])
+    job = check(body, kind, stored, caller.settings.limits)
+    solves = study_solves(job.instance, job.request, {}).total if isinstance(job.request, StudyRequest) else 1
+
+    def add(connection: Connection, id: str) -> list[Message]:
+        return jobs.add(connection, caller.owner, kind, [jobs.NewJob(id, job.instance_id, job.request)])
+
+    id = enqueue(creation, body.model_dump_json(), [job], add, solves)
+    response.headers.update({"Location": f"/v1/jobs/{id}", **POLL_AGAIN})
+    return _read(caller, id)

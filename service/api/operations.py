@@ -1,0 +1,70 @@
+"""/health, /ready and /metrics. They need no key, and tell nothing of any owner's data."""
+
+import asyncio
+from collections.abc import Callable
+from typing import TypeVar
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+from pydantic import BaseModel
+
+from service.api.metrics import JobMetrics
+from service.api.problems import documented
+from service.errors import Unavailable
+from service.store import workers
+from service.store.database import OUTAGES, Database
+
+router = APIRouter(tags=["Operations"])
+Answer = TypeVar("Answer")
+_PATIENCE_SECONDS = 3
+
+
+class Health(BaseModel):
+    status: str = "ok"
+
+
+class Readiness(Health):
+    workers: int
+
+
+@router.get("/health")
+async def health() -> Health:
+    """The API process is alive."""
+    return Health()
+
+
+@router.get("/ready", responses=documented({503: "`detail` names each part that is down."}))
+async def ready(request: Request) -> Readiness:
+    """The database and the broker answer, and a worker is alive."""
+    service = request.app.state
+    alive, broker = await asyncio.gather(
+        _ask(lambda: _count_workers(service.database)), _ask(service.broker.answers)
+    )
+    faults = {"The database is unavailable.": alive is None, "No worker is running.": alive == 0}
+    faults["The broker is unavailable."] = not broker
+    if not (alive and broker):
+        raise Unavailable(" ".join(fault for fault, holds in faults.items() if holds))
+    return Readiness(workers=alive)
+
+
+@router.get(
+    "/metrics", response_class=PlainTextResponse, responses=documented({503: "The database is down."})
+)
+def metrics(request: Request) -> Response:
+    """For Prometheus. The figures come from the database, so every API process gives the same."""
+    with request.app.state.database.connect() as connection:
+        return Response(generate_latest(JobMetrics(connection)), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+def _count_workers(database: Database) -> int:
+    with database.connect() as connection:
+        return workers.count_alive(connection)
+
+
+async def _ask(question: Callable[[], Answer]) -> Answer | None:
+    """None from a part that is down, or frozen."""
+    try:
+        return await asyncio.wait_for(asyncio.to_thread(question), _PATIENCE_SECONDS)
+    except (TimeoutError, *OUTAGES):
+        return None

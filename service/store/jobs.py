@@ -1,0 +1,150 @@
+"""Jobs as their owner creates, reads and deletes them."""
+
+from collections.abc import Collection, Sequence
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+from pydantic import BaseModel, Field, TypeAdapter
+from sqlalchemy import Connection, delete, func, insert, select
+
+from service.broker import Lane, Message
+from service.errors import Conflict
+from service.store import instances
+from service.store.database import now
+from service.store.records import FORMAT_VERSION, Record, current, load, owned
+from service.store.tables import jobs, results
+from solver_core.problem.instance import Instance
+from solver_core.problem.requests import EvaluateRequest, SolveRequest
+from solver_core.problem.results import EvaluateResult, SolveProgress, SolveResult
+from solver_core.problem.study import StudyRequest, StudyResult
+
+Kind = Literal["solve", "evaluate", "study"]
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+JobRequest = SolveRequest | EvaluateRequest | StudyRequest
+JobResult = SolveResult | EvaluateResult | StudyResult
+
+OPEN = ("queued", "running")
+REQUESTS: dict[Kind, type[JobRequest]] = {
+    "solve": SolveRequest,
+    "evaluate": EvaluateRequest,
+    "study": StudyRequest,
+}
+RESULTS: dict[Kind, type[JobResult]] = {
+    "solve": SolveResult,
+    "evaluate": EvaluateResult,
+    "study": StudyResult,
+}
+
+
+class StudyProgress(BaseModel):
+    """Counts the study's solves."""
+
+    done: int
+    total: int
+
+
+_PROGRESS: TypeAdapter[SolveProgress | StudyProgress] = TypeAdapter(SolveProgress | StudyProgress)
+
+
+class Job(BaseModel):
+    id: str
+    kind: Kind
+    status: Status
+    instance_id: str
+    batch_id: str | None
+    study_id: str | None = Field(description="The study that this solve is part of.")
+    request: JobRequest
+    attempts: int = Field(description="How many times a worker has started it.")
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    progress: SolveProgress | StudyProgress | None
+    error: str | None = Field(description="Why it failed.")
+
+
+class NewJob(NamedTuple):
+    id: str
+    instance_id: str
+    request: JobRequest
+    label: str | None = None
+
+
+def add(
+    connection: Connection,
+    owner: str,
+    kind: Kind,
+    new: Sequence[NewJob],
+    *,
+    batch_id: str | None = None,
+    study_id: str | None = None,
+) -> list[Message]:
+    """Publish the messages once the transaction has committed."""
+    lane: Lane = "batch" if batch_id else "study" if study_id else "solve" if kind == "solve" else "quick"
+    statement = insert(jobs).values(
+        owner=owner,
+        kind=kind,
+        status="queued",
+        lane=lane,
+        batch_id=batch_id,
+        study_id=study_id,
+        format_version=FORMAT_VERSION,
+        due_at=now(),
+        created_at=now(),
+    )
+    if new:
+        connection.execute(
+            statement, [job._asdict() | {"request": job.request.model_dump_json()} for job in new]
+        )
+    return [Message(job.id, lane) for job in new]
+
+
+def get(connection: Connection, owner: str, job_id: str) -> Record:
+    return owned(connection, jobs, owner, job_id, "job")
+
+
+def count_queued(connection: Connection, owner: str) -> int:
+    query = select(func.count()).select_from(jobs).filter_by(owner=owner, status="queued")
+    return connection.execute(query).scalar_one()
+
+
+def still_open(connection: Connection, ids: Collection[str]) -> set[str]:
+    return set(connection.scalars(select(jobs.c.id).where(jobs.c.id.in_(ids), jobs.c.status.in_(OPEN))))
+
+
+def remove(connection: Connection, owner: str, job_id: str) -> None:
+    """With its result, and a study with its solves."""
+    job = get(connection, owner, job_id)
+    if job.batch_id or job.study_id:
+        whole = f"/v1/batches/{job.batch_id}" if job.batch_id else f"/v1/jobs/{job.study_id}"
+        raise Conflict(f"This job is part of {whole}. Delete that instead.")
+    if job.status in OPEN:
+        raise Conflict(f"The job is {job.status}. Cancel it first.")
+    connection.execute(delete(jobs).filter_by(id=job_id))
+
+
+def request_of(job: Record) -> JobRequest:
+    return load(REQUESTS[job.kind], job.format_version, job.request)
+
+
+def instance_of(connection: Connection, job: Record) -> Instance:
+    return instances.content(instances.get(connection, job.owner, job.instance_id))
+
+
+def result_json(connection: Connection, job: Record) -> str:
+    result = connection.execute(select(results).filter_by(job_id=job.id)).first()
+    if result:
+        return current(result.format_version, result.document)
+    if job.status in OPEN:
+        raise Conflict(f"The job is {job.status}. GET /v1/jobs/{job.id}?wait=30 waits for its end.")
+    raise Conflict(
+        f"The job failed: {job.error}" if job.error else "The job was cancelled before it had a result."
+    )
+
+
+def result_of(connection: Connection, job: Record) -> JobResult:
+    return RESULTS[job.kind].model_validate_json(result_json(connection, job))
+
+
+def describe(job: Record) -> Job:
+    progress = job.progress and _PROGRESS.validate_json(job.progress)
+    return Job.model_validate({**job._mapping, "request": request_of(job), "progress": progress})

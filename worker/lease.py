@@ -1,0 +1,58 @@
+"""The thread that keeps a job's lease while the job runs."""
+
+import os
+import threading
+from contextlib import suppress
+from contextvars import copy_context
+from math import inf
+from typing import Self
+
+import structlog
+
+from service.store import attempts
+from service.store.database import OUTAGES, Database
+from service.store.records import Record
+from solver_core.problem.results import SolveProgress
+
+# The exit status of a slot whose solver would not stop.
+OVERRAN = 70
+_PAUSE_SECONDS = 0.3
+
+log = structlog.get_logger()
+
+
+class Lease:
+    """Writes `progress`, and sets `stop` once the job is cancelled or belongs to another attempt.
+
+    A solver that hangs would renew its lease for ever. So one that goes on for a lease's length after `stop`,
+    or after twice its time limit, ends the process.
+    """
+
+    def __init__(self, database: Database, job: Record, seconds: float, time_limit: float = inf) -> None:
+        self._database, self._job, self._seconds = database, job, seconds
+        self._renewals_left = (2 * time_limit + seconds) / _PAUSE_SECONDS
+        self._done = threading.Event()
+        self.stop = threading.Event()
+        self.progress: SolveProgress | None = None
+
+    def __enter__(self) -> Self:
+        threading.Thread(target=copy_context().run, args=(self._keep,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._done.set()
+
+    def report(self, progress: SolveProgress) -> None:
+        self.progress = progress
+
+    def _keep(self) -> None:
+        # It counts rounds and not seconds, since time in which the process was frozen is not the solver's.
+        while not self._done.wait(_PAUSE_SECONDS):
+            self._renewals_left -= 1
+            if self._renewals_left < 0:
+                log.error("the solver did not stop")
+                os._exit(OVERRAN)
+            with suppress(*OUTAGES), self._database.connect() as connection:
+                if not attempts.renew(connection, self._job, self._seconds, self.progress):
+                    self.stop.set()
+                    self._renewals_left = min(self._renewals_left, self._seconds / _PAUSE_SECONDS)
