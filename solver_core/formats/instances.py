@@ -39,6 +39,8 @@ def read_instances(
     warnings = Warnings()
     suffix = PurePath(filename.strip()).suffix.lower()
     drafts: Iterable[Draft]
+    if not content:
+        raise bad_file("is empty")
     if is_workbook(content) or suffix in (".csv", ".tsv", ".txt"):
         items = read_items(content, options, limits.max_periods, file_limits, warnings)
         _check_size([item.size() for item in items], options, file_limits)

@@ -7,7 +7,6 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from solver_core.formats.json_text import parse_json
 from solver_core.problem.calendar import PeriodLength
 from solver_core.problem.fields import Model, Name, refusal
 
@@ -57,11 +56,6 @@ class ImportOptions(SheetOptions):
     demand_column: Name | None = Field(None, description="The header of the quantities.")
     ignore_columns: Name | None = Field(None, description="Headers to leave out, separated by commas.")
     decimal: DecimalMark | None = Field(None, description="1,250 is 1250 with `point`, 1.25 with `comma`.")
-
-    @field_validator("defaults", mode="before")
-    @classmethod
-    def _may_be_json(cls, defaults: object) -> object:
-        return parse_json(defaults) if isinstance(defaults, str) else defaults
 
     @model_validator(mode="after")
     def _has_one_time_column(self) -> Self:

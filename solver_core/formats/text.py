@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from solver_core.formats.messages import Warnings, blaming
+from solver_core.formats.messages import Warnings, blaming, quoted
 from solver_core.problem.fields import refusal
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
@@ -16,34 +16,39 @@ _MARKS = {
 }
 _LINE_END = re.compile(r"\r\r\n|\r\n|\r")
 _END_OF_FILE = "\x1a"
+_FOREIGN_WORD = re.compile(r"\b[a-zA-Z]{0,20}+[^\0-\x7f]\w*|[^\0-\x7f]\w*")
 
 
 def file_text(content: bytes, encoding: str | None, warnings: Warnings) -> str:
     """Follows a byte-order mark, else `encoding`, else tries UTF-16, UTF-8 and Windows-1252."""
-    if not (encoding or _evident_encoding(content) or _is_utf8(content)):
-        encoding = "cp1252"
-        message = "the file is not UTF-8 and was read as Windows-1252; if names look wrong, set `encoding`"
-        warnings.add("encoding_assumed", message)
+    assumed = not (encoding or _evident_encoding(content) or _is_mostly_utf8(content))
     with blaming("file"):
-        return decode(content, encoding or "utf-8")
+        text = decode(content, "cp1252" if assumed else encoding or "utf-8", "set `encoding`, or ")
+    if assumed and (word := _FOREIGN_WORD.search(text)):
+        reading = f"is not UTF-8, and was read as Windows-1252; if {quoted(word[0])} is wrong, set `encoding`"
+        warnings.add("encoding_assumed", f"line {_line_at(text, word.start())} {reading}")
+    return text
 
 
-def decode(content: bytes, encoding: str = "utf-8") -> str:
+def decode(content: bytes, encoding: str = "utf-8", remedy: str = "") -> str:
     """The text with no byte-order mark and LF line ends. What the bytes show overrules `encoding`."""
     encoding = _evident_encoding(content) or encoding
     try:
         return _tidy(content.decode(encoding))
     except UnicodeDecodeError as error:
         line = _LINE_END.sub("\n", content[: error.start].decode(encoding, "replace")).count("\n") + 1
-        raise refusal("", f"line {line} is not text in {encoding}; save it as UTF-8") from None
+        raise refusal("", f"line {line} is not text in {encoding}; {remedy}save it as UTF-8") from None
 
 
-def _is_utf8(content: bytes) -> bool:
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
+def _is_mostly_utf8(content: bytes) -> bool:
+    """With a stray byte in UTF-8, Windows-1252 would garble all the other names."""
+    text = content.decode(errors="ignore")
+    strays = len(content) - len(text.encode())
+    return strays <= len(text) - len(text.encode("ascii", "ignore"))
+
+
+def _line_at(text: str, index: int) -> int:
+    return text.count("\n", 0, index) + 1
 
 
 def _evident_encoding(content: bytes) -> str | None:
@@ -63,6 +68,5 @@ def _unmarked_utf16(content: bytes) -> str | None:
 def _tidy(text: str) -> str:
     text = _LINE_END.sub("\n", text.lstrip("\ufeff").rstrip(_END_OF_FILE))
     if (at := text.find("\0")) >= 0:
-        line = text.count("\n", 0, at) + 1
-        raise refusal("", f"line {line} holds a NUL character, so this is not text")
+        raise refusal("", f"line {_line_at(text, at)} holds a NUL character, so this is not text")
     return text

@@ -1,13 +1,13 @@
 """From a demand sheet to one draft instance per item."""
 
-import re
 from collections import defaultdict
 from decimal import Decimal
 from itertools import pairwise
 
 from solver_core.formats.demand.item import Item, Sheet
 from solver_core.formats.demand.layout import FIELDS, demand_layout
-from solver_core.formats.demand.timeline import read_timeline, time_role
+from solver_core.formats.demand.notes import drop_totals_and_notes
+from solver_core.formats.demand.timeline import Timeline, read_timeline, time_role
 from solver_core.formats.messages import Warnings, bad_file, listed, quoted
 from solver_core.formats.options import FileLimits, ImportOptions
 from solver_core.formats.sheets.headers import spelling
@@ -16,7 +16,6 @@ from solver_core.formats.sheets.numbers import read_numbers
 from solver_core.formats.sheets.table import Table, read_table
 from solver_core.problem.fields import LARGEST_NUMBER, refusal
 
-_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum|summe|gesamt|ergebnis)( .*|:)?|.* total", re.IGNORECASE)
 _YEAR_ENDS = (12, 52, 53)
 
 
@@ -25,11 +24,12 @@ def read_items(
 ) -> list[Item]:
     table = read_table(content, demand_layout(options), options, limits, warnings)
     _warn_of_columns(table, options)
-    _drop_totals_and_notes(table)
+    drop_totals_and_notes(table)
     timeline = read_timeline(table, options, max_periods)
     numbers = read_numbers(table, [r for r in table.columns if r == "demand" or r in FIELDS], options.decimal)
     for field, column in numbers.items():
         _check_range(table, field, column)
+    _warn_of_lead_time_unit(table, timeline)
     sheet = Sheet(table, timeline, numbers, options.defaults)
     # Order lines say nothing of the periods with no demand, so dated items all get the whole horizon.
     horizon = range(1, max(timeline.periods) + 1) if timeline.calendar else None
@@ -48,36 +48,14 @@ def _warn_of_columns(table: Table, options: ImportOptions) -> None:
         table.warnings.add("ignored_columns", f"these columns were not read: {listed(others)}{hint}")
 
 
-def _drop_totals_and_notes(table: Table) -> None:
-    times, demands = table.columns[time_role(table)], table.columns["demand"]
-    items = table.columns.get("item", times)
-    labels = {cell for cell in {*times, *items} if isinstance(cell, str) and _TOTAL.fullmatch(cell[:200])}
-    dropped = set()
-    for row, (item, time, demand) in enumerate(zip(items, times, demands, strict=True)):
-        if time in labels or (time is None and item in labels):
-            table.warnings.add(
-                "skipped_rows", f"row {table.numbers[row]} is a total, and was left out", "total"
-            )
-            dropped.add(row)
-        elif demand is None and _is_a_note(table, row):
-            message = f"row {table.numbers[row]} has no {time_role(table)} and no demand, and was left out"
-            table.warnings.add("skipped_rows", message)
-            dropped.add(row)
-        elif demand is None:
-            table.warnings.add("empty_cells", f"{table.place('demand', row)} is empty, and was read as 0")
-    table.drop(dropped)
-    if not table.distinct("demand"):
-        raise bad_file(f"the column {quoted(table.title('demand'))} holds no demand")
-
-
-def _is_a_note(table: Table, row: int) -> bool:
-    """A footer or a section title: at most some words, and no figure that would be lost."""
-    if any(table.columns[field][row] is not None for field in table.columns.keys() & FIELDS):
-        return False
-    time = table.columns[time_role(table)][row]
-    return time is None or (
-        isinstance(time, str) and bool(re.search(r"^#|[^\W\d]{2} [^\W\d]{2}|: |^\D+$", time))
-    )
+def _warn_of_lead_time_unit(table: Table, timeline: Timeline) -> None:
+    """ERP systems keep lead times in days."""
+    role, calendar = "lead_time.nominal", timeline.calendar
+    if role in table.columns and calendar and calendar.period != "day":
+        title = table.title(role)
+        if "periods" not in spelling(title):
+            message = f"the column {quoted(title)} was read in {calendar.period}s, not in days"
+            table.warnings.add("unit_assumed", message)
 
 
 def _check_range(table: Table, field: str, column: list[Decimal | None]) -> None:
@@ -101,6 +79,9 @@ def _rows_by_item(table: Table, max_items: int) -> dict[str | None, list[int]]:
             raise bad_file(f"{table.place('item', row)}: a file can hold {max_items:,} items; split it")
     if None in rows and len(rows) > 1:
         raise bad_file(f"{table.place('item', rows[None][0])} is empty; every row needs its item")
+    if None in rows and "item" in table.columns:
+        message = f"the column {quoted(table.title('item'))} is empty, so all rows are one item"
+        table.warnings.add("empty_cells", message, "item")
     return rows
 
 

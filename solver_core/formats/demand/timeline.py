@@ -109,4 +109,5 @@ def _calendar(given: Mapping[str, object], dates: Mapping[Cell | None, Dated], t
 def _are_monthly(days: list[date]) -> bool:
     gaps = [(later - earlier).days for earlier, later in pairwise(days)]
     firsts = all(day.day == 1 for day in days)
-    return bool(gaps) and (firsts or (all(28 <= gap <= 31 for gap in gaps) and max(gaps) > 28))
+    lasts = all((day + timedelta(days=1)).day == 1 for day in days)
+    return bool(gaps) and (firsts or lasts or (all(28 <= gap <= 31 for gap in gaps) and max(gaps) > 28))

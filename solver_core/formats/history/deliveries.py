@@ -31,7 +31,7 @@ _RECEIVED = (
     f"(deliverydate|postingdate|lieferdatum){ANY_NOTE}",
 )
 _SUPPLIER = "(supplier|vendor|lieferant|fournisseur|proveedor)"
-_GROUPS = {"supplier": (f"{_SUPPLIER}(name)?", f"{_SUPPLIER}{CODE}"), "item": ITEM_HEADERS}
+_GROUPS = {"supplier": (_SUPPLIER, f"{_SUPPLIER}name", f"{_SUPPLIER}{CODE}"), "item": ITEM_HEADERS}
 _WHOLE_FILE, _UNNAMED = "all", "(blank)"
 
 

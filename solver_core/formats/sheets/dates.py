@@ -33,6 +33,8 @@ def read_dates(
     for role in roles:
         chosen = _only_order(table, role, loose[role], shared or fitting[role])
         _warn(table, role, read[role])
+        if not order:
+            _warn_of_custom(table, role, loose, chosen)
         column: dict[Cell | None, Dated] = {
             cell: Dated(s.days[chosen], s.span) for cell, s in read[role].items() if chosen in s.days
         }
@@ -72,6 +74,19 @@ def _only_order(table: Table, role: str, loose: Mapping[Cell, Spelled], orders: 
             message = f"{quoted(cell)} is ambiguous; set `date_order` to {choices}"
             raise bad_file(f"{table.first_place(role, cell)}: {message}")
     return orders[0]
+
+
+def _warn_of_custom(
+    table: Table, role: str, loose: Mapping[str, Mapping[Cell, Spelled]], chosen: DateOrder
+) -> None:
+    """Says so where only custom, and no date in the file, rules out another order."""
+    spellings = [spelling for column in loose.values() for spelling in column.values()]
+    possible = [order for order in ORDERS if all(order in spelling.days for spelling in spellings)]
+    for cell, spelling in loose[role].items():
+        if any(spelling.days[order] != spelling.days[chosen] for order in possible):
+            reading = f"{quoted(cell)} was read as {spelling.days[chosen]}; `date_order` changes that"
+            table.warnings.add("date_order_assumed", f"{table.first_place(role, cell)}: {reading}", role)
+            return
 
 
 def _warn(table: Table, role: str, read: Mapping[Cell, Spelled]) -> None:

@@ -30,9 +30,12 @@ def write_sheet(title: str, header: Sequence[str], rows: Iterable[Row], format: 
 
 def _csv(header: Sequence[str], rows: Iterable[Row]) -> bytes:
     output = io.StringIO()
-    writer = csv.writer(output)
-    writer.writerow(header)
-    writer.writerows(map(_csv_cell, row) for row in rows)
+    plain, quoting = csv.writer(output), csv.writer(output, quoting=csv.QUOTE_ALL)
+    plain.writerow(header)
+    for row in rows:
+        # Where Excel splits at semicolons, a bare a;=1+1 would make a formula.
+        risky = any(isinstance(value, str) and ";" in value for value in row)
+        (quoting if risky else plain).writerow(map(_csv_cell, row))
     text = output.getvalue()
     # Excel needs the byte-order mark to show accents, and some importers trip over it.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")

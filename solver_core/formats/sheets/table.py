@@ -1,5 +1,6 @@
 """Finds the table in a file, and names its cells."""
 
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
@@ -15,7 +16,8 @@ from solver_core.formats.sheets.xlsx_rows import xlsx_grids
 from solver_core.formats.text import file_text
 from solver_core.problem.fields import refusal
 
-_HEADER_WITHIN = 50
+# How far down a header is looked for, in filled rows and in cells.
+_HEADER_WITHIN, _CELLS_ABOVE = 50, 2_000
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -35,8 +37,7 @@ class Table:
 
     def place(self, role: str, index: int) -> str:
         row = self.numbers[index]
-        line = f"{'line' if self.separator else 'row'} {row}"
-        return f"cell {cell_name(row, self.positions[role])} ({line}, column {quoted(self.title(role))})"
+        return f"cell {cell_name(row, self.positions[role])} (row {row}, column {quoted(self.title(role))})"
 
     def first_place(self, role: str, cell: Cell | None) -> str:
         return self.place(role, self.columns[role].index(cell))
@@ -100,7 +101,7 @@ def _top_rows(grid: Grid, layout: Layout, faults: list[ValidationError]) -> list
     try:
         for row in islice(grid.rows, _HEADER_WITHIN):
             rows.append(row)
-            if not layout.missing(layout.match(row)):
+            if not layout.missing(layout.match(row)) or sum(len(r.cells) for r in rows) > _CELLS_ABOVE:
                 break
     except ValidationError as fault:
         if not grid.separator:
@@ -130,24 +131,32 @@ def _fill(table: Table, rows: Iterator[Row], max_rows: int) -> None:
     header = table.header
     table.columns = {role: [] for role in table.positions}
     targets = [(table.columns[role].append, column) for role, column in table.positions.items()]
-    usual_width = 0
+    # An overlong line either ends in a separator, as all lines then do, or has a bare 1,250 in it.
+    narrowest, suspects = sys.maxsize, dict[int, Row]()
     for row in rows:
         if row.cells == header.cells:
             continue
-        usual_width = usual_width or row.width
-        if row.width > header.width and _has_shifted(row, table, usual_width):
-            counts = f"row {row.number} has {row.width} cells and the header {header.width}"
-            raise bad_file(f"{counts}; put quotes around a value that holds {quoted(table.separator)}")
+        narrowest = min(narrowest, row.width)
+        if row.width > header.width:
+            if max(row.cells) >= header.width:
+                raise _shifted(row, table)
+            if row.width not in suspects and _may_hold_a_split_number(row, table):
+                suspects[row.width] = row
         if len(table.numbers) == max_rows:
             raise bad_file(f"has more than {max_rows:,} rows; split the file")
         table.numbers.append(row.number)
         for append, column in targets:
             append(row.cells.get(column))
+    for width, row in suspects.items():
+        if width > narrowest:
+            raise _shifted(row, table)
 
 
-def _has_shifted(row: Row, table: Table, usual_width: int) -> bool:
-    """Whether an overlong line lost its columns, as with a bare 1,250, or only ends in a separator."""
-    if max(row.cells) >= table.header.width:
-        return True
+def _may_hold_a_split_number(row: Row, table: Table) -> bool:
     digits = {column for column, cell in row.cells.items() if str(cell).replace(".", "").isdigit()}
-    return row.width != usual_width and any({c, c + 1} <= digits for c in table.positions.values())
+    return any({column, column + 1} <= digits for column in table.positions.values())
+
+
+def _shifted(row: Row, table: Table) -> ValidationError:
+    counts = f"row {row.number} has {row.width} cells and the header {table.header.width}"
+    return bad_file(f"{counts}; put quotes around a value that holds {quoted(table.separator)}")

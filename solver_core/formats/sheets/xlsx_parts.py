@@ -1,7 +1,12 @@
 """The XML parts inside an XLSX file, read in bounded memory.
 
-The usual libraries do not fit: calamine fills the whole rectangle up to a far-away cell and reads #N/A as
-empty, and openpyxl is several times slower.
+The usual libraries were measured, and neither fits:
+
+- python-calamine 0.11 is the fastest, but reads #N/A as an empty cell, which would become a demand of 0. It
+  also fills the rectangle up to the last cell: a 5 KB file with one stray cell in Z1048576 took 840 MB.
+- openpyxl 3.1 (read-only) took three times as long as this reader, 8 of the 10 s allowed for 100,000 rows
+  of ten columns. It also builds a whole row in memory: an 83 KB file of empty cells took over 2 GB.
+- Both read a formula that was never calculated as its placeholder, 0.
 """
 
 import io

@@ -1,0 +1,72 @@
+"""/v1/instances/import and /v1/instances/template"""
+
+import json
+from typing import Annotated, Any
+
+from fastapi import Response
+from pydantic import BaseModel, Field, WithJsonSchema, field_validator
+from starlette.datastructures import UploadFile
+
+from service.api.dependencies import Creating
+from service.api.instances import store_import
+from service.api.routing import api_router
+from service.api.uploads import IN_TURN, MULTIPART, Upload
+from service.store.instances import StoredInstance
+from solver_core.formats.instances import read_instances
+from solver_core.formats.json_text import parse_json, read_json
+from solver_core.formats.messages import FileWarning
+from solver_core.formats.options import ImportOptions
+from solver_core.formats.sheets.output import MEDIA_TYPES, SheetFormat
+from solver_core.formats.template import write_template
+
+router = api_router("Instances")
+
+
+class ImportForm(ImportOptions, Upload):
+    """A `.csv`, `.xlsx`, `.json` or `.dat` file. The other fields are needed only where it leaves a doubt."""
+
+    defaults: Annotated[dict[str, Any], WithJsonSchema({"type": "string"})] = Field(
+        default_factory=dict,
+        description="Instance JSON with whatever the file lacks, such as "
+        '`{"holding_cost": 0.4, "backorder_cost": 6, "lead_time": {"nominal": 2, "max_late": 1}}`.',
+    )
+
+    @field_validator("defaults", mode="before")
+    @classmethod
+    def _is_json(cls, defaults: object) -> object:
+        if isinstance(defaults, UploadFile):
+            return read_json(defaults.file.read())
+        return parse_json(defaults) if isinstance(defaults, str) else defaults
+
+
+class Import(BaseModel):
+    import_id: str = Field(description="Give it to `POST /v1/batches` to solve all of them.")
+    instances: list[StoredInstance] = Field(description="One per item, in the file's order.")
+    warnings: list[FileWarning] = Field(description="What was assumed or left out.")
+
+
+@router.post("/instances/import", status_code=201, dependencies=[IN_TURN])
+def import_instances(
+    form: Annotated[ImportForm, MULTIPART], creation: Creating, response: Response
+) -> Import:
+    """Stores one instance for each item in a file. A file with any fault stores nothing.
+
+    To try it, upload the file from **GET /v1/instances/template**.
+    """
+    settings, content = creation.caller.settings, form.file.file.read()
+    imported = read_instances(content, form.file.filename or "", form, settings.limits, settings.file_limits)
+    options = json.dumps(form.model_dump(exclude={"file"}), sort_keys=True)
+    import_id, stored = store_import(creation, f"{options}\n".encode() + content, imported.instances)
+    response.headers["Location"] = f"/v1/instances?import_id={import_id}"
+    return Import(import_id=import_id, instances=stored, warnings=imported.warnings)
+
+
+@router.get(
+    "/instances/template",
+    response_class=Response,
+    responses={200: {"content": {media_type: {} for media_type in MEDIA_TYPES.values()}}},
+)
+def get_template(format: SheetFormat = "csv") -> Response:
+    """A demand sheet to fill in. It also imports as it is."""
+    headers = {"Content-Disposition": f'attachment; filename="demand.{format}"'}
+    return Response(write_template(format), media_type=MEDIA_TYPES[format], headers=headers)

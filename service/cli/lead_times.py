@@ -1,0 +1,76 @@
+"""`lotwise lead-times`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+from typer import Argument, Option
+
+from service.cli.options import READING, AsJson, given
+from service.cli.terminal import clear_errors, complain, console, printable
+
+if TYPE_CHECKING:
+    from solver_core.formats.history.estimate import LeadTimeEstimates
+
+
+def _reading(metavar: str, help: str) -> object:
+    return Option(metavar=metavar, help=help, rich_help_panel=READING)
+
+
+def lead_times(
+    file: Annotated[Path, Argument(help="A .csv or .xlsx file with one row per order.", show_default=False)],
+    period: Annotated[Literal["day", "week", "month"], Option(help="The unit of the lead times.")] = "week",
+    group_by: Annotated[
+        str | None,
+        Option(metavar="HEADER", help="Or supplier, item or none. By default the supplier, else the item."),
+    ] = None,
+    as_json: AsJson = False,
+    ordered_column: Annotated[str | None, _reading("HEADER", "The order dates.")] = None,
+    received_column: Annotated[str | None, _reading("HEADER", "The receipt dates.")] = None,
+    date_order: Annotated[
+        Literal["dmy", "mdy", "ymd"] | None, _reading("dmy|mdy|ymd", "03/04/2027 is 3 April in dmy.")
+    ] = None,
+    sheet: Annotated[str | None, _reading("NAME", "The worksheet, where several fit.")] = None,
+    encoding: Annotated[str | None, _reading("NAME", "Such as cp1250, for text that is not Unicode.")] = None,
+) -> None:
+    """Estimate each supplier's or item's lead_time from past order and receipt dates."""
+    from service.cli.files import read
+    from solver_core.formats.history.estimate import estimate_lead_times
+    from solver_core.formats.options import HistoryOptions
+
+    fields = given(
+        period=period,
+        group_by=group_by,
+        ordered_column=ordered_column,
+        received_column=received_column,
+        date_order=date_order,
+        sheet=sheet,
+        encoding=encoding,
+    )
+    with clear_errors():
+        estimates = estimate_lead_times(read(file), HistoryOptions.model_validate(fields))
+    for warning in estimates.warnings:
+        complain("warning", warning.message)
+    if as_json:
+        typer.echo(estimates.model_dump_json().encode())
+    else:
+        # Not wrapped, so that a lead_time can be copied as one line.
+        console().print(printable("\n".join(_lines(estimates))), soft_wrap=True)
+
+
+def _lines(estimates: "LeadTimeEstimates") -> list[str]:
+    columns = f'from "{estimates.ordered_column}" to "{estimates.received_column}"'
+    by = f', by "{estimates.group_by}"' if estimates.group_by else ""
+    lines = [f"Lead times in {estimates.period}s, {columns}{by}"]
+    for skip in estimates.skipped:
+        lines.append(f"Skipped {_rows(skip.rows)}, first row {skip.first_row}: {skip.reason}")
+    for group in estimates.groups:
+        figures = f"median {group.median_days:g} days, {group.overtaking.rows:,} overtaken"
+        lines += ["", f"{group.key}: {_rows(group.observations)}, {figures}"]
+        lines.append(f'  "lead_time": {group.lead_time.model_dump_json()}')
+        lines += (f"  Note: {warning.message}" for warning in group.warnings)
+    return lines
+
+
+def _rows(count: int) -> str:
+    return "1 row" if count == 1 else f"{count:,} rows"

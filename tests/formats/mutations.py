@@ -1,0 +1,131 @@
+"""Damages good files at random. A reader must return a result or raise `ValidationError`."""
+
+import csv
+import io
+import json
+import random
+import re
+from datetime import date
+
+from pydantic import ValidationError
+
+from solver_core.formats.history.estimate import estimate_lead_times
+from solver_core.formats.instances import read_instances
+from solver_core.formats.options import HistoryOptions, ImportOptions
+from solver_core.formats.template import write_template
+from tests.formats.sheets import COSTS, DAT, EXAMPLES, WEEKS, packed, unpacked, workbook
+
+_WORDS = (
+    "0 -1 1.5 1,250 1.250 1e999 1e-999 NaN inf 99999999999999999999 999 1000 20000 ٣ ² (5) - $ null true "
+    "03/04/2027 13/01/27 01.02.03 2027-02-30 0001-01-01 9999-12-31 2027-W53 2027-W00-9 Jan-27 46391 Total "
+    "item period date demand year capacity lead_time max_late moq scheduled_receipts ordered received "
+    "\" ' , ; | # [] {} =1+1 #N/A sep=; \\ud800 _xD800_ _x0000_ &amp; &#0; XFD1048576 s b e str ß İ 😀 "
+    "\0 \ufeff"
+)
+_TOKENS = [*(word.encode() for word in _WORDS.split(" ")), b"", b"\n", b"\r", b"\t", b"\xff", b"9" * 5000]
+_VALUES = [
+    None,
+    True,
+    0,
+    1,
+    -1,
+    2.5,
+    1000,
+    1e308,
+    float("nan"),
+    "x",
+    "\ud800",
+    [],
+    [1, 2],
+    [[1]],
+    {},
+    {"a": 1},
+]
+_DEFAULTS = [
+    *("first_demand_period", "order_periods", "calendar", "lead_time", "capacity", "holding_cost", "name"),
+    *("calendar.start", "calendar.period", "lead_time.nominal", "lead_time.probabilities", "setup_cost"),
+]
+_OPTIONS = {
+    "date_order": ["dmy", "mdy", "ymd"],
+    "encoding": ["utf-16", "cp1250", "shift_jis"],
+    "sheet": ["x"],
+}
+_IMPORT_OPTIONS = {"decimal": ["point", "comma"], "item_column": ["qty", "("], "ignore_columns": ["item,"]}
+_HISTORY_OPTIONS = {"period": ["day", "month"], "group_by": ["item", "none", "Order Date"]}
+
+
+def _as_workbook(text):
+    def typed(cell):
+        return date.fromisoformat(cell) if cell.startswith("202") else int(cell) if cell.isdigit() else cell
+
+    return workbook([list(map(typed, row)) for row in csv.reader(io.StringIO(text.decode()))])
+
+
+def samples():
+    """Good files by name. A name that starts with "history" is one of those."""
+    files = {name: (EXAMPLES / name).read_bytes() for name in ("demand.csv", "history.csv")}
+    files |= {name.replace("csv", "xlsx"): _as_workbook(content) for name, content in files.items()}
+    files |= {f"template.{kind}": write_template(kind) for kind in ("csv", "xlsx")}
+    instance = read_instances(DAT.encode(), "a.dat").instances[0]
+    return files | {"a.dat": DAT.encode(), "a.json": instance.model_dump_json().encode()}
+
+
+def attempt(name, content, seed):
+    """Whether the reader took the file, damaged as the seed says. A crash is raised."""
+    generator = random.Random(f"{name} {seed}")
+    content = _damaged_file(content, generator)
+    try:
+        if name.startswith("history"):
+            options = HistoryOptions(**_some(_OPTIONS | _HISTORY_OPTIONS, generator))
+            estimate_lead_times(content, options).model_dump_json()
+        else:
+            options = ImportOptions(
+                defaults=_defaults(generator), **_some(_OPTIONS | _IMPORT_OPTIONS, generator)
+            )
+            imported = read_instances(content, name, options)
+            for model in (*imported.instances, *imported.warnings):
+                model.model_dump_json()
+    except ValidationError as error:
+        json.dumps([(fault["loc"], fault["msg"]) for fault in error.errors()], ensure_ascii=False).encode()
+        return False
+    return True
+
+
+def _some(options, generator):
+    return {name: generator.choice(values) for name, values in options.items() if generator.random() < 0.05}
+
+
+def _defaults(generator):
+    defaults = COSTS | (WEEKS if generator.random() < 0.5 else {})
+    if generator.random() < 0.25:
+        (outer, _, inner), value = generator.choice(_DEFAULTS).partition("."), generator.choice(_VALUES)
+        defaults[outer] = defaults.get(outer, {}) | {inner: value} if inner else value
+    return defaults
+
+
+def _damaged_file(content, generator):
+    if not content.startswith(b"PK") or generator.random() < 0.1:
+        return _damaged(content, generator)
+    # Inside the package, since its checksums would refuse nearly any change to the outside.
+    parts = unpacked(content)
+    weights = [10 if re.search("sheet1|Strings", name) else "docProps" not in name for name in parts]
+    [name] = generator.choices(list(parts), weights)
+    return packed(parts | {name: _damaged(parts[name], generator)})
+
+
+def _damaged(content, generator):
+    for _ in range(generator.choice((0, 1, 1, 1, 2, 4))):
+        values = [match.span() for match in re.finditer(rb"(?<![<\w./-])[\w.-]++(?![=>:])", content)]
+        start, end = generator.choice(values or [(0, 0)])
+        token, kind = generator.choice(_TOKENS), generator.random()
+        if kind < 0.55:
+            content = content[:start] + token + content[end:]
+        elif kind < 0.7:
+            content = content.replace(content[start:end] or b"\n", token[:20])
+        else:
+            at, length = generator.randrange(len(content) + 1), generator.choice((0, 1, 4, 60, len(content)))
+            filler = generator.choice(
+                (token, generator.randbytes(min(length, 4)), content[start : start + 60])
+            )
+            content = content[:at] + filler + content[at + length :]
+    return content
