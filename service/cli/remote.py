@@ -47,21 +47,27 @@ class RemoteSolver:
             job = self._call(
                 "POST", "/v1/jobs/solve", control, json=body, headers={"Idempotency-Key": uuid4().hex}
             )
-            job = self._wait(job, control)
-            if job["status"] == "failed" or (job["status"] == "cancelled" and not job["started_at"]):
-                raise NoPlanError(f"job {job['id']} {job['status']}: {job['error'] or 'it never started'}")
-            # A newer service may add fields.
-            result = self._call("GET", f"/v1/jobs/{job['id']}/result", control)
-            return SolveResult.model_validate(result, extra="ignore")
+            return self._result(job, control)
         except (ValueError, KeyError, TypeError):
             raise CommandError(f"{self._host} does not answer like a Lotwise service", FAILED) from None
+
+    def _result(self, job: Any, control: Control) -> SolveResult:
+        try:
+            job = self._wait(job, control)
+            result = self._call("GET", f"/v1/jobs/{job['id']}/result", control, also_fine=409)
+        except CommandError as error:
+            raise CommandError(f"{error}\nthe service has it as job {job['id']}", error.code) from None
+        if "plan" not in result:
+            raise NoPlanError(f"job {job['id']} {job['status']}: {job['error'] or 'it had no plan yet'}")
+        # A newer service may add fields.
+        return SolveResult.model_validate(result, extra="ignore")
 
     def _wait(self, job: Any, control: Control) -> Any:
         path, cancelling = f"/v1/jobs/{job['id']}", False
         while job["status"] in ("queued", "running"):
             if control.cancelled() and not cancelling:
                 cancelling = True
-                self._call("POST", f"{path}/cancel", control, also_fine=409)
+                self._call("POST", f"{path}/cancel", control)
             job = self._call("GET", path, control, params={"wait": 1})
             if job["progress"]:
                 control.on_progress(SolveProgress.model_validate(job["progress"], extra="ignore"))

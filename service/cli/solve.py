@@ -63,6 +63,7 @@ def solve(
     """Find an order plan for each item in a file. Ctrl-C keeps the best plan so far."""
     from service.cli.files import read_items
     from service.cli.solving import Outputs, solve_items
+    from solver_core.problem.requests import SolveRequest
 
     fields = given(
         criterion=criterion,
@@ -79,7 +80,7 @@ def solve(
         samples=samples,
         seed=seed,
     )
-    with clear_errors():
+    with clear_errors(SolveRequest.model_fields):
         outputs = Outputs(as_json, orders, report)
         instances = read_items(file, item, defaults, option)
         outputs.check(file, instances)

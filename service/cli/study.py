@@ -65,7 +65,7 @@ def study(
         seed=seed,
     )
     stop = threading.Event()
-    with clear_errors():
+    with clear_errors(StudyRequest.model_fields):
         request = StudyRequest.model_validate(fields)
         instance = only_item(read_items(file, item, defaults, option), "a study")
         check_outputs(report, source=file)

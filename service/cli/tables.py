@@ -39,19 +39,24 @@ def print_study(name: str, instance: Instance, result: StudyResult) -> None:
     out = console()
     out.print(printable(name), style="bold")
     table = _table("Plan", "Best case", "Average", "Worst case", "Front")
+    scale = min((plan.distribution.mean for plan in result.plans), default=0)
     for plan in candidates(result):
         spread, others = plan.first.distribution, len(plan.points) - 1
         label = f"{plan.number:>2} {plan.first.label}{f' (+{others})' if others else ''}"
-        table.add_row(label, *map(money, (spread.min, spread.mean, spread.max)), "*" * plan.pareto)
-    table.caption = "(+n): n more ways of planning gave the same orders"
+        costs = (money(cost, scale) for cost in (spread.min, spread.mean, spread.max))
+        table.add_row(label, *costs, "*" * plan.pareto)
+    if any(plan.duplicate_of for plan in result.plans):
+        table.caption = "(+n): n more ways of planning gave the same orders"
     out.print(table)
-    padding = words.Timeline(instance).length(result.best_safety_lead_time or 0)
     for title, pick in picks(result).items():
         out.print(f"{title}: plan {pick.number} ({pick.first.label})", style="bold")
         out.print(f"  against nominal: {_against(pick.first.saving_vs_nominal)}")
-        out.print(
-            f"  against safety lead time of {padding}: {_against(pick.first.saving_vs_safety_lead_time)}"
-        )
+        out.print(f"  against padded:  {_against(pick.first.saving_vs_safety_lead_time)}")
+        for warning in pick.first.warnings:
+            out.print(printable(f"  warning: {warning.message}"), style="yellow")
+    if result.best_safety_lead_time is not None:
+        padding = words.Timeline(instance).length(result.best_safety_lead_time)
+        out.print(f"Padded: the fixed safety lead time that costs least on average, {padding}.")
     for warning in result.warnings:
         out.print(f"Warning: {warning.message}", style="yellow")
 

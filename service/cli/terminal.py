@@ -4,7 +4,7 @@ import io
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, TypeVar
@@ -49,15 +49,20 @@ def console(*, stderr: bool = False) -> "Console":
 
 
 @contextmanager
-def clear_errors() -> Iterator[None]:
-    """Turns what a user can get wrong into a line on stderr and an exit code."""
+def clear_errors(flags: Container[str] = ()) -> Iterator[None]:
+    """Turns what a user can get wrong into a line on stderr and an exit code.
+
+    A field in `flags` is named as the flag that sets it.
+    """
     from pydantic import ValidationError
 
     try:
         yield
     except ValidationError as error:
         for fault in error.errors():
-            complain("error", ": ".join(filter(None, (".".join(map(str, fault["loc"])), fault["msg"]))))
+            path = list(map(str, fault["loc"]))
+            place = f"--{path[0].replace('_', '-')}" if path and path[0] in flags else ".".join(path)
+            complain("error", f"{place}: {fault['msg']}" if place else fault["msg"])
         raise typer.Exit(BAD_INPUT) from None
     except CommandError as error:
         complain("error", str(error))

@@ -52,6 +52,8 @@ def rule(plan: StudyPlan, time: Timeline) -> str:
         return f"Plans for every order to arrive {f'{time.length(late)} late' if late else 'on time'}."
     if plan.criterion == "expected":
         return "Aims at the lowest average cost."
+    if plan.criterion == "hurwicz":
+        return "Aims at a very low best case, with no needless risk."
     when = "" if plan.uncertainty.type == "all" else f" when {scenarios(plan.uncertainty, time)}"
     if plan.criterion == "min_max" or plan.cost_budget_met is False:
         return f"Aims at the lowest worst case{when}."

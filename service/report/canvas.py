@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import matplotlib.style
 from markupsafe import Markup
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -48,12 +49,20 @@ def svg(description: str, *panels: Panel) -> Markup:
         for axes, (draw, _) in zip(figure.axes, panels, strict=True):
             draw(axes)
             axes.label_outer()
-        if labels := figure.axes[0].get_legend_handles_labels()[1]:
-            figure.legend(loc="outside upper center", ncols=len(labels) if len(labels) <= 5 else 4)
+        _add_legend(figure)
         text = io.StringIO()
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     drawing = _ONLY_FOR_FILES.sub("", text.getvalue().partition("<svg")[2])
     return Markup('<figure><svg role="img" aria-label="{}"{}</figure>').format(description, Markup(drawing))
+
+
+def _add_legend(figure: Figure) -> None:
+    """One for all panels, with each label once."""
+    marks: dict[str, Artist] = {}
+    for axes in reversed(figure.axes):
+        handles, labels = axes.get_legend_handles_labels()
+        marks.update(zip(labels, handles, strict=True))
+    figure.legend(list(marks.values()), list(marks), loc="outside upper center", ncols=4)
 
 
 def number_axis(axis: Axis, label: str) -> None:

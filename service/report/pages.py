@@ -4,7 +4,7 @@ from functools import partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from service.report import plan_charts, study_charts, words, worst_case
+from service.report import cost_rows, front_chart, plan_charts, words, worst_case
 from service.report.candidates import candidates, picks, rule
 from service.report.canvas import Panel, svg
 from solver_core.problem.fields import LARGEST_COST
@@ -54,12 +54,13 @@ def study_page(instance: Instance, request: StudyRequest, result: StudyResult, p
     plans, named = candidates(result), picks(result)
     front, histograms = None, []
     if plans:
-        draw = partial(study_charts.front, plans=plans, picks=named)
-        front = svg("Each plan's best-case cost against its worst-case cost", (draw, 4.8))
-        edges = study_charts.common_scale(plans)
+        front = svg(
+            "Each plan's best-case cost against its worst-case cost", *front_chart.panels(plans, named)
+        )
+        edges = cost_rows.common_scale(plans)
         for start in range(0, len(plans), _ROWS_PER_CHART):
             rows = plans[start : start + _ROWS_PER_CHART]
-            draw = partial(study_charts.histograms, plans=rows, edges=edges)
+            draw = partial(cost_rows.histograms, plans=rows, edges=edges)
             histograms.append(svg("Histograms of the plans' total cost", (draw, 1 + 0.32 * len(rows))))
     return _TEMPLATES.get_template("study.html").render(
         instance=instance,

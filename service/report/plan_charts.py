@@ -71,5 +71,5 @@ def histogram(axes: Axes, result: Assessment) -> None:
     number_axis(axes.xaxis, "Total cost")
 
 
-def _percent(share: float, _position: int) -> str:
+def _percent(share: float, _position: float) -> str:
     return f"{100 * share:.3g}%"

@@ -157,5 +157,7 @@ def proof(result: Assessment) -> str:
     gap = at_most(result.gap)
     if result.status == "optimal":
         return f"The plan is proven optimal{'' if result.gap < 1e-6 else f' to within {gap}'}."
-    stopped = _STOPPED.get(result.stop_reason, "The search ended short of proof")
+    stopped = _STOPPED.get(result.stop_reason, "The search ended")
+    if not result.gap:
+        return f"{stopped} before the cost budget was settled; the costs shown are exact."
     return f"{stopped}: the costs shown are exact, but a plan up to {gap} better may exist."

@@ -66,12 +66,11 @@ def shortages(result: Assessment, time: Timeline) -> str:
     if not runs:
         return "Stock does not run out in that case."
     deepest = min(stock, key=stock.__getitem__)
-    run = next(run for run in runs if deepest in run)
-    depth = f"by up to {units(-stock[deepest])}"
+    depth = units(-stock[deepest])
     if len(runs) == 1:
-        return f"Stock is then short {time.during(run[0], run[-1])}, {depth}."
+        return f"Stock is then short {time.during(runs[0][0], runs[0][-1])}, by up to {depth}."
     total = time.length(sum(map(len, runs)))
-    return f"Stock is then short for {total} in all; most deeply {time.during(deepest, deepest)}, {depth}."
+    return f"Stock is then short for {total} in all; most deeply {time.during(deepest, deepest)}, by {depth}."
 
 
 def delay(order: Order, outcome: Outcome) -> int:

@@ -29,8 +29,8 @@ class StudyRequest(Model):
     )
     frontier_points: Annotated[int, whole(0, 100), WholeFloats] | None = Field(
         None,
-        description="R* plans under `all` whose cost budget steps from the min-max cost toward the min-min "
-        "plan's worst cost. By default 5, or 0 if `budgets` or `cost_budget_ratios` is given.",
+        description="R* plans under `all` whose cost budget steps from the min-max cost toward the front's "
+        "hopeful end. By default 5, or 0 if `budgets` or `cost_budget_ratios` is given.",
     )
     time_limit: TimeLimit | None = Field(
         None, description="Seconds for each solve. By default the hard solves share three minutes."
@@ -68,6 +68,7 @@ class StudyPlan(Model):
     criterion: Criterion
     uncertainty: Uncertainty
     safety_lead_time: int
+    pessimism: float | None
     cost_budget_ratio: float | None
     cost_budget: float | None
     cost_budget_met: bool | None

@@ -28,9 +28,12 @@ class Point:
     basis: Uncertainty | None = None
     frontier_point: int | None = None
     cost_budget: float | None = None
+    pessimism: float | None = None
 
     @property
     def label(self) -> str:
+        if self == FRONTIER_END:
+            return "frontier end"
         if self.frontier_point:
             return f"frontier {self.frontier_point}"
         if self.safety_lead_time:
@@ -43,6 +46,11 @@ class Point:
             return f"{self.criterion.replace('_', '-')}, {scenarios}"
         cap = "own budget" if self.ratio is None else repr(abs(self.ratio)).removesuffix(".0")
         return f"R* {cap}, {scenarios}"
+
+
+# Many plans may share the lowest best cost, and min-min returns any of them, however bad its worst cost.
+# A little pessimism finds where the front really ends, so that no step is spent beyond it.
+FRONTIER_END = Point("hurwicz", pessimism=0.01)
 
 
 class Grid:
@@ -88,6 +96,7 @@ class Grid:
             *(Point("min_min", scenarios) for scenarios in ends),
             *self._capped(sets),
             *(Point("r_star", frontier_point=step + 1) for step in range(self.frontier_points)),
+            *([FRONTIER_END] if self.frontier_points > 1 else []),
         ]
 
     def _capped(self, sets: list[Uncertainty]) -> list[Point]:

@@ -47,6 +47,7 @@ def _plan(point: Point, solved: Solved, padded: Point | None, job_id: str | None
         criterion=point.criterion,
         uncertainty=point.uncertainty,
         safety_lead_time=point.safety_lead_time,
+        pessimism=point.pessimism,
         cost_budget_ratio=point.ratio,
         cost_budget=result.cost_budget if capped else None,
         cost_budget_met=result.cost_budget_met if capped else None,
@@ -115,7 +116,7 @@ def _warnings(grid: Grid, plans: list[StudyPlan]) -> list[PlanWarning]:
     if gaps := [plan.gap for plan in plans if plan.status != "optimal"]:
         messages["not_proven_optimal"] = (
             f"The search stopped short of proof for {len(gaps)} of {len(plans)} plans. Their costs are "
-            f"exact, but a plan up to {max(gaps):.2%} better by the same rule may exist."
+            f"exact, but better plans may exist; the widest gap is {max(gaps):.2%}."
         )
     if grid.most_late > MOST_SAFETY_LEAD_TIMES:
         messages["safety_lead_times_thinned"] = (

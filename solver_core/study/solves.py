@@ -12,7 +12,7 @@ from solver_core.problem.requests import PlanRequest, SolveRequest
 from solver_core.problem.results import SolveResult
 from solver_core.problem.study import MOST_PLANS, StudyRequest
 from solver_core.problem.uncertainty import ALL
-from solver_core.study.grid import Grid, Point
+from solver_core.study.grid import FRONTIER_END, Grid, Point
 
 # By label. None is a solve that failed, or was cancelled before it had a plan.
 Finished = Mapping[str, SolveResult | None]
@@ -67,13 +67,13 @@ def study_solves(instance: Instance, request: StudyRequest, finished: Finished) 
 def _inputs(point: Point) -> list[Point]:
     if point.basis:
         return [Point("min_max", point.basis)]
-    if point.frontier_point:
-        return [Point("min_max"), Point("min_min")]
-    return []
+    if point.frontier_point == 1:
+        return [Point("min_max")]
+    return [Point("min_max"), FRONTIER_END] if point.frontier_point else []
 
 
 def _common_request(grid: Grid, request: StudyRequest) -> SolveRequest:
-    hard = sum(point.criterion in ("min_max", "r_star") for point in grid.distinct())
+    hard = sum(point.criterion in ("min_max", "r_star", "hurwicz") for point in grid.distinct())
     return SolveRequest(
         criterion="nominal",
         uncertainty=ALL,
@@ -93,6 +93,8 @@ def _request(
         "safety_lead_time": point.safety_lead_time,
         "cost_budget": point.cost_budget,
     }
+    if point.pessimism:
+        own["pessimism"] = point.pessimism
     if inputs:
         own["cost_budget"] = min(_cost_budget(point, grid.frontier_points, inputs), LARGEST_COST)
         # At ratio 1 the min-max plan may be the only one within the budget.
@@ -108,6 +110,6 @@ def _cost_budget(point: Point, steps: int, inputs: list[SolveResult]) -> float:
     if point.ratio is not None:
         return point.ratio * lowest
     assert point.frontier_point
-    highest, share = max(inputs[1].worst.cost, lowest), (point.frontier_point - 1) / steps
+    highest, share = max(inputs[-1].worst.cost, lowest), (point.frontier_point - 1) / steps
     # Equal ratios, not equal amounts: the front bends most near its safe end.
     return lowest * float((highest / lowest) ** share) if lowest else highest * share
