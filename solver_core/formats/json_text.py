@@ -5,10 +5,13 @@ from collections import Counter
 
 from solver_core.formats.messages import quoted
 from solver_core.formats.text import decode
-from solver_core.problem.fields import refusal
+from solver_core.problem.fields import LAST_PERIOD, refusal
 
 # Longer whole numbers are read as floats, so that the field's own range check refuses them.
 _MOST_DIGITS = 30
+# Past these, parsing and listing the faults hold up every other thread for seconds. The largest object that
+# means anything has one key per lead time.
+_MOST_BRACKETS, _MOST_KEYS = 500_000, LAST_PERIOD + 1
 
 
 def read_json(content: bytes) -> object:
@@ -20,6 +23,8 @@ def read_json(content: bytes) -> object:
 def parse_json(text: str) -> object:
     if not text.strip():
         raise refusal("", "is empty; expected JSON")
+    if text.count("[") + text.count("{") > _MOST_BRACKETS:
+        raise refusal("", f"holds more than {_MOST_BRACKETS:,} lists and objects; split it")
     try:
         return json.loads(text, object_pairs_hook=_unique_keys, parse_int=_whole_number)
     except json.JSONDecodeError as error:
@@ -34,6 +39,8 @@ def _whole_number(digits: str) -> float:
 
 
 def _unique_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    if len(pairs) > _MOST_KEYS:
+        raise refusal("", f"has an object with {len(pairs):,} keys; the limit is {_MOST_KEYS:,}")
     fields = dict(pairs)
     for key in fields:
         if not key.isprintable():

@@ -14,7 +14,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_LINE_END = re.compile(r"\r\r\n|\r\n|\r")
 _END_OF_FILE = "\x1a"
 _FOREIGN_WORD = re.compile(r"\b[a-zA-Z]{0,20}+[^\0-\x7f]\w*|[^\0-\x7f]\w*")
 
@@ -36,7 +35,7 @@ def decode(content: bytes, encoding: str = "utf-8", remedy: str = "") -> str:
     try:
         return _tidy(content.decode(encoding))
     except UnicodeDecodeError as error:
-        line = _LINE_END.sub("\n", content[: error.start].decode(encoding, "replace")).count("\n") + 1
+        line = _with_lf(content[: error.start].decode(encoding, "replace")).count("\n") + 1
         raise refusal("", f"line {line} is not text in {encoding}; {remedy}save it as UTF-8") from None
 
 
@@ -65,8 +64,12 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
+def _with_lf(text: str) -> str:
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
 def _tidy(text: str) -> str:
-    text = _LINE_END.sub("\n", text.lstrip("\ufeff").rstrip(_END_OF_FILE))
+    text = _with_lf(text.lstrip("\ufeff").rstrip(_END_OF_FILE))
     if (at := text.find("\0")) >= 0:
         raise refusal("", f"line {_line_at(text, at)} holds a NUL character, so this is not text")
     return text

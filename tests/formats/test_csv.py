@@ -110,6 +110,10 @@ def test_limits(limits, message):
     assert message in refused(CLEAN, limits=limits)
 
 
+def test_endless_empty_lines_are_refused_unread():
+    assert "lines; split the file" in refused(CLEAN + "\r" * 3_000_000)
+
+
 def test_a_long_file_gives_a_short_list_of_warnings():
     rows = "".join(f"{period},\n" for period in range(2, 502))
     [warning] = read(f"period,demand\n1,5\n{rows}").warnings

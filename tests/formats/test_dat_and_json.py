@@ -95,10 +95,12 @@ def test_the_file_overrules_defaults_even_inside_lead_time():
         ('[{"demand": [1]}, {"demand": [1], "colour": 1}]', "file.colour: instance 2"),
         ('{"\\ud800": 1}', "characters that no field name has"),
         ("[" * 100_000, "nested too deeply"),
+        ("[" + "[]," * 500_000 + "1]", "more than 500,000 lists and objects"),
+        (json.dumps(dict.fromkeys(range(30_000))), "has an object with 30,000 keys"),
         ("[1]", "expected an instance"),
         ("", "file: is empty"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_bad_json_names_its_place(text, message):
     assert message in refused(text, "a.json")

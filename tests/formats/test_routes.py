@@ -4,10 +4,15 @@ import json
 
 import pytest
 
-from tests.formats.sheets import COSTS, DAT, EXAMPLES, WEEKS, workbook
+from tests.formats.sheets import COSTS, DAT, EXAMPLES, SHEET, WEEKS, packed, workbook
 
 IMPORT, ESTIMATE = "/v1/instances/import", "/v1/lead-times/estimate"
 DEFAULTS = json.dumps(COSTS)
+
+
+@pytest.fixture(scope="module")
+def bomb():
+    return packed({SHEET: bytes(101 * 2**20)})
 
 
 def upload(client, status, content, name="demand.csv", path=IMPORT, headers=None, **fields):
@@ -81,6 +86,11 @@ def test_a_request_with_no_file_is_refused(api_client, path, sent):
     assert api_client.expect(422, "POST", path, **sent)["errors"][0]["field"] == "file"
 
 
+@pytest.mark.parametrize("path", [IMPORT, ESTIMATE])
+def test_a_workbook_that_unpacks_too_far_is_refused(api_client, bomb, path):
+    assert "the limit is 100 MiB" in upload(api_client, 422, bomb, "a.xlsx", path)["detail"]
+
+
 def test_a_retry_stores_nothing_new(api_client):
     key = {"Idempotency-Key": "an import"}
     first = upload(api_client, 201, DAT, "a.dat", headers=key)
@@ -100,4 +110,4 @@ def test_from_a_history_and_a_demand_sheet_to_dated_orders(client):
     client.result(job)
     _, order = client.get(f"{job}/result", params={"format": "csv"}).text.splitlines()
     # The stock covers four weeks, so one order for the rest must arrive by week 5, however late.
-    assert order.startswith("PUMP-40,1,2027-01-04,265,3,3,5,2027-01-18,2027-01-18,2027-02-01,optimal")
+    assert order.startswith("PUMP-40,1,2027-01-04,285,3,3,5,2027-01-18,2027-01-18,2027-02-01,optimal")

@@ -12,11 +12,14 @@ _EXCEL_HINT = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n', re.IGNORECASE)
 _LINE = re.compile(r".*\n|.+")
 # Exporters wrap codes as ="007" so that Excel keeps the zeros, and put ' before what looks like a formula.
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"|\'([=+\-@\d].*)')
-_MOST_FIELDS = 2**14
+# The width of a spreadsheet, and twice its height.
+_MOST_FIELDS, _MOST_LINES = 2**14, 2**21
 
 
 def csv_grids(text: str) -> Iterator[Grid]:
     """The text split in each way that may be meant. The header tells which one is."""
+    if text.count("\n") > _MOST_LINES:
+        raise bad_file(f"has more than {_MOST_LINES:,} lines; split the file")
     hint = _EXCEL_HINT.match(text)
     for separator in hint[1] if hint else _SEPARATORS:
         if separator in text or separator == ",":
