@@ -84,7 +84,7 @@ def solve(
         outputs = Outputs(as_json, orders, report)
         instances = read_items(file, item, defaults, option)
         outputs.check(file, instances)
-        solve_items(instances, fields, url, outputs)
+        solve_items(file, instances, fields, url, outputs)
 
 
 def _scenarios(text: str | None, flag: str) -> dict[str, object] | None:

@@ -75,11 +75,14 @@ class Outputs:
 
 
 def solve_items(
-    instances: list[Instance], fields: dict[str, object], url: str | None, outputs: Outputs
+    file: Path, instances: list[Instance], fields: dict[str, object], url: str | None, outputs: Outputs
 ) -> None:
     """An item that fails does not stop the others, but it sets the exit code."""
+    alone = len(instances) == 1
     items = [
-        Item(instance.name or f"item {number}", instance, _request(instance, fields))
+        Item(
+            instance.name or (file.stem if alone else f"item {number}"), instance, _request(instance, fields)
+        )
         for number, instance in enumerate(instances, 1)
     ]
     if url is None:

@@ -74,7 +74,7 @@ def study(
             if as_json:
                 typer.echo(result.model_dump_json(indent=2).encode())
             else:
-                print_study(instance.name or file.name, instance, result)
+                print_study(instance.name or file.stem, instance, result)
         finally:
             if report:
                 write(report, render_report(instance, request, result).encode())

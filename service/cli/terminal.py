@@ -1,6 +1,7 @@
 """What the planning commands share on a terminal: messages, exit codes, progress and Ctrl-C."""
 
 import io
+import re
 import signal
 import sys
 import threading
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 LOADING = "Loading the solver; the very first run compiles it"
+# Control codes but the line feed, broken Unicode, and the marks that reorder a line.
+_STEERING = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]")
 
 Value = TypeVar("Value")
 
@@ -31,7 +34,7 @@ class CommandError(Exception):
 
 def printable(text: str) -> str:
     """Text from a file or a server must not steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+    return _STEERING.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def complain(kind: str, message: str) -> None:

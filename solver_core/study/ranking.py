@@ -11,6 +11,8 @@ from solver_core.study.solves import Finished
 
 Solved = dict[Point, SolveResult]
 
+_ROUNDING = 1e-9
+
 
 def study_result(
     instance: Instance, request: StudyRequest, finished: Finished, job_ids: Mapping[str, str]
@@ -18,7 +20,7 @@ def study_result(
     """Ranks the plans in `finished`, which may be any part of the study."""
     grid = Grid(instance, request)
     labels = {point: grid.solved_as(point).label for point in grid.points}
-    solved = {point: result for point, label in labels.items() if (result := finished.get(label))}
+    solved = _levelled({point: result for point, label in labels.items() if (result := finished.get(label))})
     padded = _lowest({point: solved[point] for point in solved if point.criterion == "nominal"}, "mean")
     plans = [_plan(point, solved, padded, job_ids.get(labels[point])) for point in solved]
     missing = [
@@ -33,6 +35,21 @@ def study_result(
         missing=missing,
         warnings=_warnings(grid, plans),
     )
+
+
+def _levelled(solved: Solved) -> Solved:
+    """Makes extremes that differ only by rounding equal, or a last digit could put a plan on the front."""
+    lows = sorted(result.distribution.min for result in solved.values())
+    highs = sorted((result.distribution.max for result in solved.values()), reverse=True)
+    levelled = {}
+    for point, result in solved.items():
+        spread = result.distribution
+        ends = {
+            "min": next(cost for cost in lows if isclose(cost, spread.min, rel_tol=_ROUNDING)),
+            "max": next(cost for cost in highs if isclose(cost, spread.max, rel_tol=_ROUNDING)),
+        }
+        levelled[point] = result.model_copy(update={"distribution": spread.model_copy(update=ends)})
+    return levelled
 
 
 def _plan(point: Point, solved: Solved, padded: Point | None, job_id: str | None) -> StudyPlan:
@@ -93,7 +110,7 @@ def _lowest(solved: Solved, *statistics: str) -> Point | None:
     for statistic in statistics:
         costs = {point: getattr(solved[point].distribution, statistic) for point in points}
         least = min(costs.values(), default=0)
-        points = [point for point in points if isclose(costs[point], least, rel_tol=1e-9)]
+        points = [point for point in points if isclose(costs[point], least, rel_tol=_ROUNDING)]
     return points[0] if points else None
 
 

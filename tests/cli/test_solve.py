@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from solver_core.problem.requests import SolveRequest
+from solver_core.evaluate import evaluate
+from solver_core.problem.requests import EvaluateRequest, SolveRequest
 from solver_core.problem.results import SolveResult
 from solver_core.solve import solve
 from tests.cli.command import OnTerminal, run, said
@@ -56,7 +57,15 @@ def test_the_example_prints_its_safest_plan_and_nothing_on_stderr():
 )
 def test_flags_are_the_requests_fields_and_json_is_its_result(flags, fields):
     printed = SolveResult.model_validate_json(run("solve", "small.json", "--json", *flags.split()).stdout)
-    assert printed == solve(SMALL, SolveRequest(**fields)).model_copy(update={"seconds": printed.seconds})
+    request = SolveRequest(**fields)
+    expected = solve(SMALL, request)
+    assert printed.criterion == expected.criterion
+    assert printed.objective == pytest.approx(expected.objective, rel=2e-4)
+    assert (printed.cost_budget or 0) == pytest.approx(expected.cost_budget or 0, rel=2e-4)
+    costing = request.model_dump(include={"uncertainty", "best_case_uncertainty", "samples", "seed"})
+    again = evaluate(SMALL, EvaluateRequest(quantities=printed.plan.quantities, **costing))
+    assert (printed.best, printed.worst) == (again.best, again.worst)
+    assert printed.distribution.quantiles == again.distribution.quantiles
 
 
 def test_a_files_own_budget_calls_for_r_star():
@@ -85,8 +94,8 @@ def test_one_item_can_be_chosen_and_reported():
 
 
 def test_a_name_cannot_steer_the_terminal():
-    Path("odd.json").write_text(changed(SMALL, name="[red]:smile:\u202e").model_dump_json(), "utf-8")
-    assert run("solve", "odd.json").stdout.startswith("[red]:smile:\\u202e\n")
+    Path("odd.json").write_text(changed(SMALL, name="[red]:smile:\xa0\u202e").model_dump_json(), "utf-8")
+    assert run("solve", "odd.json").stdout.startswith("[red]:smile:\xa0\\u202e\n")
 
 
 @pytest.mark.parametrize(

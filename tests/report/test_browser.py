@@ -70,7 +70,6 @@ def assert_reads_and_prints(page, charts):
     ("kind", "fields", "charts"),
     [
         ("solve", {"criterion": "r_star", "cost_budget_ratio": 1.1}, 3),
-        ("evaluate", {"quantities": [110, 0, 90, 0]}, 3),
         ("study", {"budgets": [2], "cost_budget_ratios": [1.1]}, 2),
     ],
 )

@@ -42,6 +42,16 @@ def test_the_front_is_the_plans_that_no_other_beats(plans):
         assert plan.pareto == ((plan.distribution.min, plan.distribution.max) in front)
 
 
+def test_rounding_does_not_put_a_plan_on_the_front():
+    request = StudyRequest()
+    safe = solve(SMALL, study_solves(SMALL, request, {}).ready["nominal"])
+    ends = {"min": safe.distribution.min * (1 - 1e-15), "max": 2 * safe.distribution.max}
+    risky = safe.model_copy(update={"distribution": safe.distribution.model_copy(update=ends)})
+    first, second = study_result(SMALL, request, {"nominal": safe, "expected": risky}, {}).plans
+    assert (first.pareto, second.pareto) == (True, False)
+    assert first.distribution.min == second.distribution.min
+
+
 def test_the_frontier_trades_worst_cost_for_best_cost(plans):
     steps = [plans[f"frontier {step}"] for step in range(1, 6)]
     assert all(
@@ -101,6 +111,18 @@ def test_a_cancelled_study_keeps_its_finished_plans():
     assert [plan.label for plan in result.plans] == ["nominal", "safety lead time 1", "safety lead time 2"]
     assert len(result.missing) == 22
     assert [warning.code for warning in result.warnings] == ["incomplete_study"]
+
+
+def test_a_solve_that_fails_costs_only_its_own_plan():
+    steps = []
+
+    def fail_in_the_second_solve(_progress):
+        if steps[-1] == 1:
+            raise MemoryError
+
+    request = StudyRequest(budgets=[], cost_budget_ratios=[])
+    result = run_study(SMALL, request, Control(fail_in_the_second_solve), lambda done, _: steps.append(done))
+    assert ([plan.label for plan in result.missing], len(result.plans)) == (["safety lead time 1"], 5)
 
 
 def test_with_no_nominal_plan_there_is_no_saving():
