@@ -22,7 +22,7 @@ def api(postgres, tmp_path_factory):
 @pytest.fixture(scope="session")
 def service(api):
     """Shared by all tests, with no API keys. Leave no job running on it."""
-    api.worker = api.start_worker()
+    api.start_worker()
     return api
 
 

@@ -12,9 +12,9 @@ from sqlalchemy import Connection
 
 from service.broker import Broker, Message
 from service.settings import Settings
-from service.store import attempts, jobs, studies
+from service.store import attempts, due, jobs, studies
 from service.store.database import OUTAGES, Database
-from service.store.records import Record, is_id
+from service.store.records import Record
 from solver_core.control import Control
 from solver_core.evaluate import evaluate
 from solver_core.problem.requests import EvaluateRequest, SolveRequest
@@ -33,16 +33,15 @@ class Runner:
 
     def run(self, job_id: str) -> None:
         """A message for a job that does not need a worker is a spare one, and changes nothing."""
-        if not is_id(job_id):
-            return
-        lease = self._settings.lease_seconds
         with structlog.contextvars.bound_contextvars(job_id=job_id):
-            job = _patiently(
-                self._database.connect, lambda db: attempts.claim(db, job_id, self._slot_id, lease)
-            )
-            self._broker.publish(self._attempt(job) if job else self._step_study(job_id))
+            if kind := _patiently(self._database.connect, lambda db: due.kind_of(db, job_id)):
+                self._broker.publish(self._step_study(job_id) if kind == "study" else self._attempt(job_id))
 
-    def _attempt(self, job: Record) -> list[Message]:
+    def _attempt(self, job_id: str) -> list[Message]:
+        lease = self._settings.lease_seconds
+        job = _patiently(self._database.connect, lambda db: attempts.claim(db, job_id, self._slot_id, lease))
+        if job is None:
+            return []
         started = time.perf_counter()
         log.info("job started", kind=job.kind, attempt=job.attempts, pid=os.getpid())
         try:

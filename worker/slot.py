@@ -71,7 +71,9 @@ def _serve(settings: Settings, slot_id: str, lanes: Sequence[Lane], connected: c
     runner = Runner(settings, Database(settings), Broker(settings), slot_id)
     app = celery_app(settings, socket_timeout=5, health_check_interval=5)
     app.conf.update(
-        worker_prefetch_multiplier=1,
+        # The solo pool reads no message while it runs a job, so it needs no cap on prefetching. With a cap,
+        # one acknowledgement that fails with the broker down would use it up for good.
+        worker_prefetch_multiplier=0,
         worker_enable_remote_control=False,
         worker_enable_prefetch_count_reduction=False,
         worker_cancel_long_running_tasks_on_connection_loss=True,

@@ -48,7 +48,7 @@ class BatchBody(Model):
         return self
 
 
-@router.post("/batches", status_code=202, responses=REFUSALS)
+@router.post("/batches", summary="Start many solves", status_code=202, responses=REFUSALS)
 def create_batch(
     body: Annotated[BatchBody, Body(openapi_examples=examples.BATCHES)],
     creation: Creating,
@@ -78,7 +78,7 @@ def list_batches(query: Annotated[PageQuery, Query()], caller: CurrentCaller) ->
         return Page[Batch](items=[batches.describe(connection, row) for row in rows], next_cursor=cursor)
 
 
-@router.get("/batches/{id}", responses=MISSING)
+@router.get("/batches/{id}", summary="Read or wait for a batch", responses=MISSING)
 async def get_batch(
     id: str, caller: CurrentCaller, request: Request, response: Response, wait: Wait = 0
 ) -> Batch:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import Depends, Header, Request
-from fastapi.security import HTTPBearer
 from sqlalchemy import Connection
 
 from service.broker import Broker
@@ -14,9 +13,6 @@ from service.settings import Settings
 from service.store import idempotency
 from service.store.database import Database
 from service.store.records import new_id
-
-# Only tells /docs about keys. The route has checked the key before it read the body.
-_bearer = HTTPBearer(auto_error=False, scheme_name="apiKey", description="Needed if the service has keys.")
 
 
 @dataclass(frozen=True)
@@ -29,7 +25,7 @@ class Caller:
     broker: Broker
 
 
-async def _caller(request: Request, _key: Annotated[object, Depends(_bearer)]) -> Caller:
+async def _caller(request: Request) -> Caller:
     service = request.app.state
     return Caller(request.state.owner, service.settings, service.database, service.broker)
 

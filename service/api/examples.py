@@ -37,31 +37,31 @@ def _examples(bodies: dict[str, dict[str, Any]]) -> dict[str, Example]:
 INSTANCES = _examples({"A supplier up to two periods late": _PUMP, "Stock, packs and dates": _VALVE})
 SOLVES = _examples(
     {
-        "The safest plan": {"instance": _PUMP, "criterion": "min_max"},
+        "The safest plan": {"criterion": "min_max", "instance": _PUMP},
         "The most hopeful plan within a budget": {
-            "instance": _PUMP,
             "criterion": "r_star",
             "uncertainty": _TWO_LATE,
             "cost_budget_ratio": 1.1,
+            "instance": _PUMP,
         },
-        "The lowest mean cost, with dates": {"instance": _VALVE, "criterion": "expected"},
+        "The lowest mean cost, with dates": {"criterion": "expected", "instance": _VALVE},
     }
 )
 EVALUATIONS = _examples(
-    {"What can my plan cost?": {"instance": _PUMP, "quantities": [135, 0, 0, 135, 0, 175, 0, 0]}}
+    {"What can my plan cost?": {"quantities": [135, 0, 0, 135, 0, 175, 0, 0], "instance": _PUMP}}
 )
 STUDIES = _examples(
     {
         "Let Lotwise choose the grid": {"instance": _PUMP},
-        "My own grid": {"instance": _PUMP, "budgets": [2], "cost_budget_ratios": [1, 1.2]},
+        "My own grid": {"budgets": [2], "cost_budget_ratios": [1, 1.2], "instance": _PUMP},
     }
 )
 BATCHES = _examples(
     {
         "Two items": {
             "solves": [
-                {"instance": _PUMP, "criterion": "min_max", "uncertainty": _TWO_LATE},
-                {"instance": _VALVE, "criterion": "expected"},
+                {"criterion": "min_max", "uncertainty": _TWO_LATE, "instance": _PUMP},
+                {"criterion": "expected", "instance": _VALVE},
             ]
         }
     }

@@ -38,7 +38,7 @@ class JobQuery(PageQuery):
     study_id: GivenId = None
 
 
-@router.post("/jobs/solve", status_code=202, responses=REFUSALS)
+@router.post("/jobs/solve", summary="Find a plan", status_code=202, responses=REFUSALS)
 def solve(
     body: Annotated[SolveBody, Body(openapi_examples=examples.SOLVES)], creation: Creating, response: Response
 ) -> Job:
@@ -46,7 +46,7 @@ def solve(
     return _start("solve", body, creation, response)
 
 
-@router.post("/jobs/evaluate", status_code=202, responses=REFUSALS)
+@router.post("/jobs/evaluate", summary="Cost a given plan", status_code=202, responses=REFUSALS)
 def evaluate(
     body: Annotated[EvaluateBody, Body(openapi_examples=examples.EVALUATIONS)],
     creation: Creating,
@@ -56,7 +56,7 @@ def evaluate(
     return _start("evaluate", body, creation, response)
 
 
-@router.post("/jobs/study", status_code=202, responses=REFUSALS)
+@router.post("/jobs/study", summary="Compare a family of plans", status_code=202, responses=REFUSALS)
 def study(
     body: Annotated[StudyBody, Body(openapi_examples=examples.STUDIES)],
     creation: Creating,
@@ -73,7 +73,7 @@ def list_jobs(query: Annotated[JobQuery, Query()], caller: CurrentCaller) -> Pag
     return Page[Job](items=[jobs.describe(row) for row in rows], next_cursor=cursor)
 
 
-@router.get("/jobs/{id}", responses=MISSING)
+@router.get("/jobs/{id}", summary="Read or wait for a job", responses=MISSING)
 async def get_job(
     id: str, caller: CurrentCaller, request: Request, response: Response, wait: Wait = 0
 ) -> Job:

@@ -9,6 +9,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from service.api.problems import problem
+from service.api.routing import key_digest
 from service.store.records import is_id
 
 _CALLERS_ID = re.compile(r"[A-Za-z0-9._:-]{1,64}")
@@ -26,7 +27,8 @@ class RequestLog:
         if scope["type"] != "http":
             return await self.app(scope, receive, send)
         given = Headers(scope=scope).get("x-request-id", "")
-        request_id = given if _CALLERS_ID.fullmatch(given) else secrets.token_hex(8)
+        usable = _CALLERS_ID.fullmatch(given) and key_digest(given) not in scope["app"].state.owners
+        request_id = given if usable else secrets.token_hex(8)
         started, answered = time.perf_counter(), False
 
         async def send_and_log(message: Message) -> None:

@@ -7,9 +7,10 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from fastapi import APIRouter, Request, Response, params
+from fastapi import APIRouter, Depends, Request, Response, params
 from fastapi.concurrency import run_in_threadpool
 from fastapi.routing import APIRoute
+from fastapi.security import HTTPBearer
 from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
@@ -35,7 +36,15 @@ def api_router(tag: str) -> APIRouter:
         422: "The input is wrong. `errors` names each field.",
         503: "The database is unavailable. Try again after `Retry-After` seconds.",
     }
-    return APIRouter(prefix="/v1", tags=[tag], route_class=_GuardedRoute, responses=documented(errors))
+    # Only tells /docs about keys. The route has checked the key before it read the body.
+    bearer = HTTPBearer(auto_error=False, scheme_name="apiKey", description="Needed if the service has keys.")
+    return APIRouter(
+        prefix="/v1",
+        tags=[tag],
+        route_class=_GuardedRoute,
+        dependencies=[Depends(bearer)],
+        responses=documented(errors),
+    )
 
 
 def key_digest(key: str) -> bytes:

@@ -8,7 +8,7 @@ from service.broker import Lane, Message
 from service.store import endings, totals
 from service.store.database import now
 from service.store.jobs import JobResult
-from service.store.records import FORMAT_VERSION, Record
+from service.store.records import Record
 from service.store.tables import jobs
 from solver_core.problem.results import SolveProgress, SolveResult
 
@@ -20,7 +20,6 @@ def claim(connection: Connection, job_id: str, slot_id: str, lease_seconds: floa
     statement = (
         update(jobs)
         .filter_by(id=job_id, status="queued")
-        .where(jobs.c.kind != "study", jobs.c.format_version <= FORMAT_VERSION)
         .values(
             status="running",
             attempts=jobs.c.attempts + 1,

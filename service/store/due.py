@@ -6,10 +6,17 @@ from sqlalchemy import Connection, select, update
 
 from service.broker import Lane, Message
 from service.store.database import now
-from service.store.records import Query, Record
+from service.store.jobs import Kind
+from service.store.records import FORMAT_VERSION, Query, Record, is_id
 from service.store.tables import jobs
 
 _MOST_AT_ONCE = 5_000
+
+
+def kind_of(connection: Connection, job_id: str) -> Kind | None:
+    """None unless the job is due. A job in a newer format is left to a newer worker."""
+    query = select(jobs.c.kind).filter_by(id=job_id).where(jobs.c.format_version <= FORMAT_VERSION)
+    return connection.scalar(query.where(jobs.c.due_at.is_not(None))) if is_id(job_id) else None
 
 
 def first_in_line(connection: Connection, lane: Lane) -> Record | None:

@@ -5,7 +5,7 @@ from sqlalchemy import Connection, select, update
 from service.broker import Message
 from service.store import endings, jobs, tables
 from service.store.database import now
-from service.store.records import FORMAT_VERSION, Record, load, new_id
+from service.store.records import Record, load, new_id
 from solver_core.problem.results import SolveResult
 from solver_core.problem.study import StudyRequest
 from solver_core.study import study_result, study_solves
@@ -15,10 +15,8 @@ _JOBS, _RESULTS = tables.jobs, tables.results
 
 def lock_if_due(connection: Connection, job_id: str) -> Record | None:
     """The lock also keeps its solves from ending until the transaction has."""
-    due = (_JOBS.c.due_at.is_not(None), _JOBS.c.format_version <= FORMAT_VERSION)
-    return connection.execute(
-        select(_JOBS).filter_by(id=job_id, kind="study").where(*due).with_for_update()
-    ).first()
+    query = select(_JOBS).where(_JOBS.c.id == job_id, _JOBS.c.due_at.is_not(None))
+    return connection.execute(query.with_for_update()).first()
 
 
 def step(connection: Connection, study: Record) -> list[Message]:

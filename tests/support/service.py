@@ -3,11 +3,12 @@
 import json
 import re
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from itertools import count
 
 import httpx
 import psycopg
+from prometheus_client.parser import text_string_to_metric_families
 from psycopg.rows import namedtuple_row
 
 from service.settings import Settings
@@ -33,7 +34,7 @@ class Client(httpx.Client):
 
     def submit(self, kind, body):
         """Returns the path of the new job, or of the batch if `kind` is "batch"."""
-        reply = self.post("/v1/batches" if kind == "batch" else f"/v1/jobs/{kind}", json=body)
+        reply = self.post(route_of(kind), json=body)
         assert reply.status_code == 202, reply.text
         return reply.headers["Location"]
 
@@ -56,11 +57,37 @@ class Client(httpx.Client):
         """The job, once that attempt has reported a plan."""
         return until(lambda: (job := self.read(path))["progress"] and job["attempts"] >= attempt and job)
 
+    def is_ready(self):
+        with suppress(httpx.TransportError):
+            return self.get("/ready").is_success
+        return False
 
-def events(process, name):
-    """The process's log lines for one event."""
+    def cancel_all(self):
+        for status in OPEN:
+            for job in self.read("/v1/jobs", status=status, limit=500)["items"]:
+                self.post(f"/v1/jobs/{job['id']}/cancel")
+
+    def refused(self, method, path, body=None, **options):
+        """The fields that the 422 names."""
+        reply = self.request(method, path, json=body, **options)
+        assert reply.status_code == 422, reply.text
+        assert reply.headers["Content-Type"] == "application/problem+json"
+        return [error["field"] for error in reply.json()["errors"]]
+
+    def metric(self, name, **labels):
+        families = text_string_to_metric_families(self.get("/metrics").text)
+        [value] = (s.value for f in families for s in f.samples if (s.name, s.labels) == (name, labels))
+        return value
+
+
+def route_of(kind):
+    return "/v1/batches" if kind == "batch" else f"/v1/jobs/{kind}"
+
+
+def events(process, name, **fields):
+    """The process's log lines for one event that have these fields."""
     lines = re.findall(r"^\{.*\}$", process.log, re.MULTILINE)
-    return [line for line in map(json.loads, lines) if line["event"] == name]
+    return [line for line in map(json.loads, lines) if line.items() >= {"event": name, **fields}.items()]
 
 
 class Deployment(ExitStack):
@@ -72,7 +99,7 @@ class Deployment(ExitStack):
         self.settings = {"database_url": postgres.new_database(), "broker_url": self.redis.url, **settings}
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
-        self._numbers = count(1)
+        self.workers, self._numbers = [], count(1)
 
     def __enter__(self):
         migrate(Settings(**self.settings))
@@ -88,8 +115,20 @@ class Deployment(ExitStack):
         self.api = self.spawn("api", "--port", self.port, **settings).await_log("listening")
         return self.api
 
+    def another_api(self, **settings):
+        """Beside the first, at its own `url`."""
+        api = self.spawn("api", "--port", 0, **settings).await_log("listening")
+        api.url = events(api, "listening")[0]["url"]
+        return api
+
     def start_worker(self, **settings):
-        return self.spawn("worker", **settings).await_log("worker ready")
+        self.workers.append(self.spawn("worker", **settings))
+        return self.worker.await_log("worker ready")
+
+    @property
+    def worker(self):
+        """The one started last."""
+        return self.workers[-1] if self.workers else None
 
     def client(self, key=None):
         return self.enter_context(Client(self.url, key))

@@ -1,0 +1,38 @@
+"""Instances and requests for tests of the service."""
+
+from random import Random
+
+ITEM = {
+    "name": "gasket",
+    "demand": [0, 10, 20],
+    "holding_cost": 1,
+    "backorder_cost": 5,
+    "setup_cost": 30,
+    "lead_time": {"nominal": 1, "max_late": 1},
+}
+# One order of 30 pays one setup, and holds 20 units for a period: 50. Two orders would pay 60.
+SOLVE = {"instance": ITEM, "criterion": "nominal"}
+EVALUATE = {"instance": ITEM, "quantities": [30, 0]}
+STUDY = {"instance": ITEM, "budgets": [1], "cost_budget_ratios": [1, 1.5]}
+BATCH = {"solves": [SOLVE, SOLVE | {"criterion": "min_max"}]}
+BODIES = {"solve": SOLVE, "evaluate": EVALUATE, "study": STUDY, "batch": BATCH}
+
+
+def year_of_weeks(seed, periods=52):
+    random = Random(seed)
+    return {
+        "name": f"item {seed}",
+        "demand": [0] * 3 + [random.randint(20, 400) for _ in range(periods)],
+        "holding_cost": 1,
+        "backorder_cost": random.randint(4, 12),
+        "setup_cost": [random.randint(500, 3000) for _ in range(periods)],
+        "capacity": [random.randint(500, 900) for _ in range(periods)],
+        "lead_time": {"nominal": 3, "max_early": 1, "max_late": 3},
+    }
+
+
+# Its min-max plan is far from provable, so these run until they are stopped.
+_HARD = {"instance": year_of_weeks(1, periods=200), "gap": 0, "time_limit": 600, "samples": 100}
+ENDLESS_SOLVE = _HARD | {"criterion": "min_max"}
+ENDLESS_STUDY = _HARD | {"budgets": [], "cost_budget_ratios": []}
+ENDLESS_BATCH = {"solves": [SOLVE, ENDLESS_SOLVE, SOLVE]}
