@@ -29,10 +29,11 @@ def _amount(quantity: float) -> str:
     return f"{quantity:,.10g}"
 
 
-def _listed(periods: Ints) -> str:
-    named = ", ".join(map(str, periods[:_PERIODS_NAMED]))
+def _listed(lattice: Lattice, periods: Ints) -> str:
+    calendar = lattice.instance.calendar
+    names = [f"{at} ({calendar.date_of(at)})" if calendar else str(at) for at in periods[:_PERIODS_NAMED].tolist()]
     more = len(periods) - _PERIODS_NAMED
-    return f"period{'s' * (len(periods) > 1)} {named}" + (f" and {more} more" if more > 0 else "")
+    return f"period{'s' * (len(periods) > 1)} {', '.join(names)}" + (f" and {more} more" if more > 0 else "")
 
 
 def _nominal_shortage(lattice: Lattice, totals: Floats) -> Floats:
@@ -55,7 +56,7 @@ def _out_of_reach(lattice: Lattice) -> Iterator[PlanWarning]:
         yield PlanWarning(
             code="unreachable_demand",
             message=f"At nominal lead times no plan can meet the demand of "
-            f"{_listed(lattice.demand_periods[shortage > 0])} in time: lead time, capacity or order rules leave "
+            f"{_listed(lattice, lattice.demand_periods[shortage > 0])} in time: lead time, capacity or order rules leave "
             f"up to {_amount(shortage.max())} short.",
         )
 
@@ -66,7 +67,7 @@ def _unmet(lattice: Lattice, totals: Floats) -> Iterator[PlanWarning]:
         yield PlanWarning(
             code="unmet_demand",
             message=f"At nominal lead times the plan leaves a demand of {_amount(shortage)} unmet at the end of "
-            f"period {lattice.demand_periods[-1]}.",
+            f"{_listed(lattice, lattice.demand_periods[-1:])}.",
         )
 
 
@@ -77,7 +78,7 @@ def _late(lattice: Lattice, totals: Floats) -> Iterator[PlanWarning]:
         yield PlanWarning(
             code="planned_backorder",
             message=f"Even at nominal lead times the plan is short in "
-            f"{_listed(lattice.demand_periods[:-1][chosen])}, by up to {_amount(shortage[chosen].max())}.",
+            f"{_listed(lattice, lattice.demand_periods[:-1][chosen])}, by up to {_amount(shortage[chosen].max())}.",
         )
 
 
@@ -104,7 +105,7 @@ def _excess(lattice: Lattice, quantities: Floats, totals: Floats) -> Iterator[Pl
 def _broken_rules(lattice: Lattice, quantities: Floats) -> Iterator[PlanWarning]:
     for rule, broken in broken_rules(lattice, quantities).items():
         message = (
-            f"The plan breaks {rule} in order {_listed(np.flatnonzero(broken) + 1)}. It is costed as given."
+            f"The plan breaks {rule} in order {_listed(lattice, np.flatnonzero(broken) + 1)}. It is costed as given."
         )
         yield PlanWarning(code="broken_rule", message=message)
 

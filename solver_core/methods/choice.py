@@ -1,18 +1,20 @@
 """Which solver a request's `method` stands for."""
 
-from collections.abc import Callable
+from functools import partial
 
-from solver_core.methods.clock import Clock
 from solver_core.methods.dp.one_pass import solve_by_dp
-from solver_core.methods.incumbent import Incumbent
+from solver_core.methods.incumbent import Solver
+from solver_core.methods.mip.compact import build_compact
+from solver_core.methods.mip.paper import build_paper
+from solver_core.methods.mip.scip import solve_by_mip
+from solver_core.methods.objective import Objective
 from solver_core.methods.search.run import solve_by_search
-
-# It improves the incumbent until that is proven, and raises `Stopped` if it cannot.
-Solver = Callable[[Incumbent, Clock], None]
+from solver_core.problem.requests import Method
 
 
-def choose_method(method: str, incumbent: Incumbent) -> tuple[str, Solver]:
+def choose_method(method: Method, objective: Objective) -> tuple[str, Solver]:
     """The name that the result shows, and the solver."""
-    if not incumbent.objective.needs_worst:
-        return "dp", solve_by_dp
-    return "branch_and_price", solve_by_search
+    name, exact = ("branch_and_price", solve_by_search) if objective.needs_worst else ("dp", solve_by_dp)
+    if method in ("mip", "paper"):
+        return method, partial(solve_by_mip, build_compact if method == "mip" else build_paper, exact)
+    return name, exact

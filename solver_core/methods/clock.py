@@ -22,9 +22,12 @@ class Clock:
     def seconds_left(self) -> float:
         return max(self.deadline - time.monotonic(), 0.0)
 
+    def within(self, seconds: float) -> "Clock":
+        """A clock for one stage."""
+        return replace(self, deadline=min(time.monotonic() + seconds, self.deadline))
+
     def share(self, part: float) -> "Clock":
-        """A clock for one stage, with a part of the time that is left."""
-        return replace(self, deadline=time.monotonic() + part * self.seconds_left())
+        return self.within(part * self.seconds_left())
 
     def check(self) -> None:
         if self.cancelled():

@@ -48,6 +48,7 @@ class Grid:
         self.ceiling = math.ceil(need / step) + self.least if need else 0.0
         self.most = np.minimum(np.array(most, dtype=float), self.ceiling)
         self.is_open = (self.most >= max(self.least, 1)) & (lattice.capacity >= instance.min_order)
+        self.setup_matters = (lattice.setup_cost > 0) | (self.least > self.whole_steps)
         self._part = Fraction(step) / self._parts
         self._dust = min(1e-6 / self.step, 1e-7 * self.ceiling) * self._parts
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from solver_core.compiled import Floats
+from solver_core.methods.clock import Clock
 from solver_core.methods.grid import Grid
 from solver_core.methods.objective import Objective, Score
 from solver_core.problem.results import SolveProgress
@@ -72,6 +73,7 @@ class Incumbent:
         return score
 
     def raise_bound(self, bound: float) -> None:
+        bound = min(bound, self.value)
         if bound > self.bound:
             self.bound = bound
             self._report()
@@ -79,6 +81,10 @@ class Incumbent:
     def _report(self) -> None:
         if self.value < math.inf:
             self._on_progress(progress(self.value, self.bound))
+
+
+# It improves the incumbent until that is proven, and raises `Stopped` if it cannot.
+Solver = Callable[[Incumbent, Clock], None]
 
 
 def progress(objective: float, bound: float) -> SolveProgress:

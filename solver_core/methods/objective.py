@@ -56,6 +56,15 @@ class Objective:
         nothing = np.zeros_like(self.cell_weights)
         return replace(self, best_weight=0.0, worst_weight=1.0, cell_weights=nothing, cap=math.inf)
 
+    def best_arrivals(self, totals: Floats) -> Ints:
+        return best_scenario(self.lattice, self.best_set.graph, self.lattice.cell_costs(totals)).arrivals
+
+    def with_price_on_cap(self, price: float) -> "Objective":
+        """No cap, and `price` more weight on the worst cost instead."""
+        share = 1 / (1 + price)
+        worst, best, cells = share * (self.worst_weight + price), share * self.best_weight, share * self.cell_weights
+        return replace(self, worst_weight=worst, best_weight=best, cell_weights=cells, cap=math.inf)
+
     def with_best_scenario(self, arrivals: Ints) -> "Objective":
         """The objective if these arrivals are taken as the best case. It is never below the true one."""
         weights = self.cell_weights + self.best_weight * scenario_weights(self.lattice, arrivals)

@@ -56,10 +56,10 @@ class Stages:
         objective, request, clock = self._objective, self._request, self._clock
         if not request.has_budget(objective.lattice.instance):
             return self._improve(self._incumbent(objective, self._on_progress), clock)
-        uncapped = Found(self._incumbent(objective), "gap", "")
+        floor = 0.0
         if not objective.needs_worst and request.method != "paper":
-            uncapped = self._improve(uncapped.incumbent, clock.share(_SHORTCUT_SHARE), "auto")
-        floor = uncapped.incumbent.bound
+            # The best plan with no cap is a bound, and it is the answer if it meets the budget.
+            floor = self._improve(self._incumbent(objective), clock.share(_SHORTCUT_SHARE)).incumbent.bound
         if self.budget is None:
             self.budget = self._budget_from_ratio(floor)
         safest = self._improve(self._incumbent(objective.min_max(), target=allowance(self.budget)), clock)
@@ -68,8 +68,6 @@ class Stages:
             return safest
         capped = self._incumbent(replace(objective, cap=self.budget), self._on_progress)
         capped.raise_bound(floor)
-        if capped.is_proven and uncapped.method:
-            return uncapped._replace(incumbent=capped, stop_reason="gap")
         return self._improve(capped, clock)
 
     def _incumbent(
@@ -80,8 +78,8 @@ class Stages:
     ) -> Incumbent:
         return Incumbent(objective, self._grid, self._request.gap, self._plans, on_progress, target)
 
-    def _improve(self, incumbent: Incumbent, clock: Clock, method: str | None = None) -> Found:
-        name, improve = choose_method(method or self._request.method, incumbent)
+    def _improve(self, incumbent: Incumbent, clock: Clock) -> Found:
+        name, improve = choose_method(self._request.method, incumbent.objective)
         reason: StopReason = "gap"
         try:
             if not incumbent.is_proven:

@@ -48,7 +48,7 @@ class Instance(Model):
     """
 
     name: Name | None = None
-    demand: AmountList = Field(min_length=1, description="One number per demand period.")
+    demand: AmountList = Field(description="One number per demand period.", json_schema_extra={"minItems": 1})
     holding_cost: Amounts = Field(description="Per unit and period; one number, or one per demand period.")
     backorder_cost: Amounts = Field(description="Per unit and period; one number, or one per demand period.")
     first_demand_period: Period = Field(1, description="The period of `demand[0]`.")
@@ -109,6 +109,8 @@ class Instance(Model):
         return self
 
     def _check_lengths(self) -> None:
+        if not self.demand:
+            raise refusal("demand", "is empty; expected one number per demand period")
         for field in ("holding_cost", "backorder_cost"):
             costs = getattr(self, field)
             if isinstance(costs, tuple) and len(costs) != len(self.demand):

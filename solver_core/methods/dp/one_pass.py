@@ -2,17 +2,19 @@
 
 from solver_core.methods.clock import Clock
 from solver_core.methods.dp.plan_dp import PlanDP, chain
+from solver_core.methods.grid import Grid
 from solver_core.methods.incumbent import Incumbent
 from solver_core.methods.objective import Objective
 
 
-def plan_dp(objective: Objective, incumbent: Incumbent, clock: Clock) -> PlanDP:
+def plan_dp(objective: Objective, grid: Grid, clock: Clock) -> PlanDP:
     graph = objective.best_set.graph if objective.best_weight else chain(objective.lattice)
-    return PlanDP(objective.lattice, incumbent.grid, graph, objective.best_weight, clock)
+    return PlanDP(objective.lattice, grid, graph, clock)
 
 
 def solve_by_dp(incumbent: Incumbent, clock: Clock) -> None:
-    dp = plan_dp(incumbent.objective, incumbent, clock)
-    value, steps, _ = dp.cheapest(dp.everything(), incumbent.objective.cell_weights, 1.0)
+    objective = incumbent.objective
+    dp = plan_dp(objective, incumbent.grid, clock)
+    value, steps, _ = dp.cheapest(dp.everything(), objective.cell_weights, 1.0, objective.best_weight)
     incumbent.offer(steps)
     incumbent.raise_bound(value)

@@ -1,6 +1,7 @@
 """The cheapest plan for given cell weights, and what can be ruled out around it."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from solver_core.scenarios.graph import Graph
 from solver_core.scenarios.lattice import Lattice
 
 _ROW_BYTES = 32
+_MEMORY_SHARE = 0.6
 
 
 class Region(NamedTuple):
@@ -22,6 +24,13 @@ class Region(NamedTuple):
     low: Floats
     high: Floats
     setups: Ints
+
+    def joined(self, other: "Region") -> "Region":
+        """The smallest region that holds both."""
+        lows = [np.where(part.low <= part.high, part.low, np.inf) for part in (self, other)]
+        highs = [np.where(part.low <= part.high, part.high, -np.inf) for part in (self, other)]
+        setups = np.where(self.setups == other.setups, self.setups, FREE)
+        return Region(np.minimum(*lows), np.maximum(*highs), setups)
 
 
 class Cheapest(NamedTuple):
@@ -42,7 +51,7 @@ class PlanDP:
     With zero `weights` this is the paper's pseudopolynomial algorithm for Min-Min, one order at a time.
     """
 
-    def __init__(self, lattice: Lattice, grid: Grid, graph: Graph, path_weight: float, clock: Clock) -> None:
+    def __init__(self, lattice: Lattice, grid: Grid, graph: Graph, clock: Clock) -> None:
         cells, self._grid, self._clock = lattice.cells, grid, clock
         stock = (grid.need[cells.demand_index], cells.holding * grid.step, cells.backorder * grid.step)
         terms = (
@@ -60,53 +69,44 @@ class PlanDP:
             terms=np.column_stack(terms),
             ceiling=float(grid.ceiling),
             margin=float(not grid.whole_steps),
-            path_weight=path_weight,
         )
         self.level: Ints = cells.arrived[graph.cell]
         self.period: Ints = cells.period[graph.cell]
         self._curves = np.empty((len(graph.cell) + lattice.orders + 1, 2), np.int64)
-        # Untouched pages cost nothing, so the whole allowance is reserved at once and never copied.
-        self._pool = np.empty((clock.memory_bytes // _ROW_BYTES, 4))
+        # Untouched pages cost nothing, so the DP's whole allowance is reserved at once and never copied.
+        self._pool = np.empty((int(_MEMORY_SHARE * clock.memory_bytes) // _ROW_BYTES, 4))
+        self.rows = 0  # that the latest pass left in the pool: a measure of its work
 
     def everything(self) -> Region:
         grid = self._grid
         reachable = np.minimum(np.append(0, np.cumsum(grid.most * grid.is_open)), grid.ceiling)
         return Region(np.zeros(len(self.level)), reachable[self.level], np.where(grid.is_open, FREE, OFF))
 
-    def cheapest(self, region: Region, weights: Floats, order_weight: float) -> Cheapest:
-        work = Pass(weights, order_weight, *region, self._pool, self._curves)
+    def cheapest(self, region: Region, weights: Floats, order_weight: float, path_weight: float) -> Cheapest:
+        work = Pass(weights, order_weight, path_weight, *region, self._pool, self._curves)
+        top = self._run(partial(sweeps.backward, self.layout, work), len(self._curves) - 1, -1, 0)
+        self._latest, self.rows = work, top
         orders = len(region.setups)
         steps, arrivals = np.empty(orders + 1), np.empty(orders, np.int64)
-        value, top = sweeps.trace(self.layout, work, self._backward(work), steps, arrivals)
+        value, top = sweeps.trace(self.layout, work, top, steps, arrivals)
         if top == FULL:
             raise Stopped("memory_limit")
         return Cheapest(value, steps, arrivals)
 
-    def narrow(self, region: Region, weights: Floats, order_weight: float, cutoff: float) -> Region | None:
-        """A part of the region that holds every plan whose value is within `cutoff`; None if there is none."""
-        low, high, nodes = region.low.copy(), region.high.copy(), len(self.level)
-        work = Pass(weights, order_weight, low, high, region.setups, self._pool, self._curves)
-        top = self._backward(work)
-        reached, possible = np.zeros((nodes, 2), np.int64), np.zeros((len(region.setups), 2), np.int64)
+    def within(self, cutoff: float) -> Region | None:
+        """After `cheapest`: a part of its region with every plan whose value is within `cutoff`, if any."""
+        work = self._latest._replace(low=self._latest.low.copy(), high=self._latest.high.copy())
+        nodes = len(self.level)
+        reached, possible = np.zeros((nodes, 2), np.int64), np.zeros((len(work.setups), 2), np.int64)
         reached[0] = self._curves[nodes]
-        self._run(
-            lambda at, top: sweeps.forward(self.layout, work, at, top, cutoff, reached, possible),
-            0,
-            nodes,
-            top,
-        )
-        if low[-1] > high[-1]:
+        self._run(partial(sweeps.forward, self.layout, work, cutoff, reached, possible), 0, nodes, self.rows)
+        if work.low[-1] > work.high[-1]:
             return None
-        return Region(low, high, np.where(possible[:, ON], np.where(possible[:, OFF], FREE, ON), OFF))
+        return Region(work.low, work.high, np.where(possible[:, ON], np.where(possible[:, OFF], FREE, ON), OFF))
 
     def holds(self, region: Region, steps: Floats, arrivals: Ints) -> Flags:
         """Which of these plans, each on its path, lie in the region."""
         return _holds(self.layout, region, steps, arrivals)
-
-    def _backward(self, work: Pass) -> int:
-        return self._run(
-            lambda at, top: sweeps.backward(self.layout, work, at, top), len(self._curves) - 1, -1, 0
-        )
 
     def _run(self, sweep: Callable[[int, int], tuple[int, int]], at: int, end: int, top: int) -> int:
         while at != end:
@@ -121,16 +121,15 @@ class PlanDP:
 def _holds(layout: Layout, region: Region, steps: Floats, arrivals: Ints) -> Flags:
     held = np.empty(len(steps), np.bool_)
     for plan in range(len(steps)):
-        node, order, totals = 0, 0, steps[plan]
+        node, order, totals, held[plan] = 0, 0, steps[plan], False
         while node >= 0 and region.low[node] <= totals[order] <= region.high[node]:
-            if order == len(region.setups):
-                break
-            if layout.after_close[node] >= 0 and layout.period[layout.cell[node]] < arrivals[plan, order]:
+            held[plan] = node == len(layout.cell) - 1
+            may_wait = layout.after_close[node] >= 0
+            if order == len(region.setups) or (may_wait and layout.period[layout.cell[node]] < arrivals[plan, order]):
                 node = layout.after_close[node]
                 continue
             size, setup = totals[order + 1] - totals[order], region.setups[order]
             if (setup == OFF and size > 0) or (setup == ON and size < layout.terms[order, 2]):
                 break
             node, order = layout.after_arrival[node], order + 1
-        held[plan] = order == len(region.setups) and region.low[-1] <= totals[order] <= region.high[-1]
     return held

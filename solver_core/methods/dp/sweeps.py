@@ -1,7 +1,7 @@
 """The passes of the plan DP over a scenario graph, with one curve of the running total per node.
 
-A pass does a slice of its work and returns where to go on, so its caller can watch the clock and grow the
-pool. It returns `FULL` as the new top if the pool ran out.
+A pass does a slice of its work and returns where to go on, so its caller can watch the clock.
+It returns `FULL` as the new top if the pool ran out.
 """
 
 from typing import NamedTuple
@@ -41,7 +41,6 @@ class Layout(NamedTuple):
     terms: Floats  # by order: see `Terms`
     ceiling: float  # no total passes this
     margin: float  # 1 if a plan may lie between two steps, else 0
-    path_weight: float  # of the stock cost along the graph's path
 
 
 class Pass(NamedTuple):
@@ -49,6 +48,7 @@ class Pass(NamedTuple):
 
     weights: Floats  # by cell: of its cost, whatever the path
     order_weight: float
+    path_weight: float  # of the stock cost along the graph's path
     low: Floats  # by node: the range of the total
     high: Floats
     setups: Ints  # by order: OFF, ON or FREE
@@ -114,7 +114,7 @@ def _cost_to_go(layout: Layout, work: Pass, top: int, node: int) -> Curve:
             result = place_order(pool, result[1], result, terms, setup == FREE)
     if closed >= 0:
         after = _curve(work.curves, closed)
-        closing = _plus_cell(pool, result[1], after, layout.stock, cell, layout.path_weight, low, high)
+        closing = _plus_cell(pool, result[1], after, layout.stock, cell, work.path_weight, low, high)
         result = lower(pool, closing[1], closing, result)
     return result
 
@@ -166,7 +166,7 @@ def trace(layout: Layout, work: Pass, top: int, totals: Floats, arrivals: Ints) 
                 if waited + cost < best:
                     best, best_node, best_total = waited + cost, node, reached
             stock = total - layout.stock[cell, 0]
-            waited += layout.path_weight * max(stock * layout.stock[cell, 1], -stock * layout.stock[cell, 2])
+            waited += work.path_weight * max(stock * layout.stock[cell, 1], -stock * layout.stock[cell, 2])
             node = layout.after_close[node]
         arrivals[order] = layout.period[layout.cell[best_node]]
         node, total = layout.after_arrival[best_node], best_total
@@ -182,7 +182,7 @@ def _least_through(work: Pass, top: int, curve: Curve, node: int) -> tuple[float
 
 @bare_kernel
 def forward(
-    layout: Layout, work: Pass, node: int, top: int, cutoff: float, reached: Ints, possible: Ints
+    layout: Layout, work: Pass, cutoff: float, reached: Ints, possible: Ints, node: int, top: int
 ) -> tuple[int, int]:
     """After a backward pass, cuts `low` and `high` to where a plan's value can be within `cutoff`.
 
@@ -198,7 +198,7 @@ def forward(
         here = clip(pool, through[1], _curve(reached, node), low, high)
         closing = arriving = (here[1], here[1])
         if low <= high and closed >= 0:
-            closing = _plus_cell(pool, here[1], here, layout.stock, cell, layout.path_weight, low, high)
+            closing = _plus_cell(pool, here[1], here, layout.stock, cell, work.path_weight, low, high)
             arriving = closing = lower(pool, closing[1], closing, _curve(reached, closed))
         if low <= high and received >= 0:
             arriving = _receive(layout, work, closing[1], here, node, cutoff, reached, possible)

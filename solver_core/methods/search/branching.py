@@ -41,7 +41,7 @@ class Brancher:
     def __init__(self, incumbent: Incumbent) -> None:
         objective, grid = incumbent.objective, incumbent.grid
         self._whole_steps, self._has_path = grid.whole_steps, objective.best_weight > 0
-        self._setup_matters = (objective.lattice.setup_cost > 0) | (grid.least > grid.whole_steps)
+        self._setup_matters = grid.setup_matters
         self._gains, self._trials = np.zeros((2, 3, 2, objective.lattice.orders))
 
     def learn(self, split: Split, side: int, gain: float) -> None:
@@ -65,7 +65,7 @@ class Brancher:
 
     def _candidates(self, region: Region, mix: Mix) -> tuple[Floats, Floats]:
         shares, places = np.zeros((2, 3, len(region.setups)))
-        placed = mix.shares @ (mix.steps[:, 1:] > mix.steps[:, :-1])
+        placed = mix.placed()
         shares[SETUP] = placed * (self._setup_matters & (region.setups == FREE))
         settled = np.minimum(shares[SETUP], 1 - shares[SETUP]) <= _AGREED
         if self._has_path:

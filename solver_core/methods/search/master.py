@@ -14,7 +14,8 @@ from solver_core.methods.search.simplex import TOLERANCE, empty_tableau
 
 _FIRST_PENALTY, _LAST_PENALTY = 10.0, 1e10
 # Plans and scenarios that are not in use, but are the closest to it, are kept for the next master.
-_SPARES = 10
+import os
+_SPARES = int(os.environ.get('SPARES',10)); R0=int(os.environ.get('R0',100)); R1=float(os.environ.get('R1',4))
 
 
 class Prices(NamedTuple):
@@ -45,17 +46,23 @@ class Mix(NamedTuple):
     steps: Floats
     arrivals: Ints
 
+    def placed(self) -> Floats:
+        """The share of the mix that orders in each period."""
+        return self.shares @ (self.steps[:, 1:] > self.steps[:, :-1])
+
     def mean_steps(self) -> Floats:
         # Measured from one plan, so that a total on which all agree stays exact.
         return np.asarray(self.steps[0] + self.shares @ (self.steps - self.steps[0]))
 
 
 class Master:
+    """One is enough for a solve, since `start` empties it."""
+
     def __init__(self, incumbent: Incumbent) -> None:
         self._incumbent = incumbent
         lattice = incumbent.objective.lattice
         orders, cells = lattice.orders, len(lattice.cells.period)
-        room = min(100 + 4 * orders, 600, max(4_000_000 // cells, 40))
+        room = min(R0 + int(R1 * orders), 600, max(4_000_000 // cells, 40))
         self._tableau = empty_tableau(FIXED + room, FIXED + room)
         self._book = Book(
             np.empty((room, orders + 1)),
@@ -67,6 +74,7 @@ class Master:
             *np.zeros((3, FIXED + room)),
         )
         self._room = room
+        self.effort = 0  # of all the rounds that it has taken part in, in rows of the DP
 
     def start(self, objective: Objective, setups: Ints, known: Known) -> None:
         lattice, score = objective.lattice, self._incumbent.score

@@ -1,31 +1,45 @@
-import numpy as np, os, time
+"""Branch and price: the solver for every objective that weighs or caps the worst cost."""
+
 from solver_core.methods.clock import Clock, Stopped
 from solver_core.methods.dp.one_pass import plan_dp
 from solver_core.methods.incumbent import Incumbent
-from solver_core.methods.search.master import Master, Known
-from solver_core.methods.search.relaxation import Relaxation, Estimate
 from solver_core.methods.search.branching import Brancher
-from solver_core.methods.search.tree import Tree
+from solver_core.methods.search.master import Master
 from solver_core.methods.search.polish import Polisher
-from solver_core.scenarios.graph import best_scenario
+from solver_core.methods.search.relaxation import Relaxation
+from solver_core.methods.search.tree import Tree
+from solver_core.methods.search.windows import Windows
+
+import os
+# The work that goes to finding plans, for each unit that goes to the bound.
+_ROUNDING_SHARE, _WINDOWS_SHARE = float(os.environ.get("RS",0.1)), float(os.environ.get("WS",2))
+_MEMORY_SHARE = 0.3
 
 
 def solve_by_search(incumbent: Incumbent, clock: Clock) -> None:
-    objective = incumbent.objective
+    """Work is counted, not timed, so a solve that reaches its gap always gives the same plan."""
     master = Master(incumbent)
     polisher = Polisher(incumbent, master, clock)
-    polisher.first_plans()
-    relaxation = Relaxation(objective, plan_dp(objective, incumbent, clock), master)
-    tree = Tree(incumbent, relaxation, Brancher(incumbent), relaxation.dp.everything(), polisher.estimate)
-    incumbent.raise_bound(min(tree.bound, incumbent.value))
-    spent = 0
-    t0 = time.monotonic()
-    while not tree.is_finished:
-        tree.step()
-        incumbent.raise_bound(min(tree.bound, incumbent.value))
-        if tree.latest and spent < 0.2 * (time.monotonic() - t0):
-            t = time.monotonic()
-            polisher.round(*tree.latest)
-            spent += time.monotonic() - t
+    start = polisher.first_plans()
+    dp = plan_dp(incumbent.objective, incumbent.grid, clock)
+    relaxation, memory = Relaxation(incumbent.objective, dp, master), int(_MEMORY_SHARE * clock.memory_bytes)
+    tree = Tree(incumbent, relaxation, Brancher(incumbent), (dp.everything(), start), memory)
+    windows = Windows(incumbent, dp, master, polisher)
+    rounding_credit = windows_credit = 0.0
+    while not (tree.is_finished or incumbent.is_proven):
+        before = master.effort
+        found = tree.step(incumbent.raise_bound)
+        incumbent.raise_bound(tree.bound)
+        rounding_credit += _ROUNDING_SHARE * (master.effort - before)
+        windows_credit += _WINDOWS_SHARE / 4**windows.idle_sweeps * (master.effort - before)
+        if found and rounding_credit > 0 and not incumbent.is_proven:
+            before = master.effort
+            polisher.round(*found)
+            rounding_credit -= master.effort - before
+        while windows.is_useful and windows_credit > 0 and not incumbent.is_proven:
+            before = master.effort
+            windows.step()
+            windows_credit -= master.effort - before
+    incumbent.raise_bound(tree.bound)
     if not incumbent.is_proven:
         raise Stopped(tree.shortfall)

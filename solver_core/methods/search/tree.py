@@ -3,6 +3,7 @@
 import heapq
 import itertools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,21 +17,34 @@ from solver_core.methods.search.relaxation import STATS, Estimate, Relaxation
 from solver_core.problem.results import StopReason
 
 import os
-
+# A region is split once its bound can rise by no more than this share of its distance to the cutoff.
 _SLACK = float(os.environ.get("SLACK", 0.1))
+_NODE_BYTES = 2_000
+
+
+class Branch(NamedTuple):
+    split: Split
+    side: int
+    parent_value: float
 
 
 class Node(NamedTuple):
+    """An open region: the graph nodes that its parent kept, with their ranges, and its branch."""
+
     bound: float
     serial: int
-    alive: Ints  # the graph nodes that the region keeps
+    alive: Ints
     low: Floats
     high: Floats
     setups: Ints
     estimate: Estimate
-    split: Split | None
-    side: int
-    parent_value: float
+    branch: Branch | None
+
+    @property
+    def size(self) -> int:
+        """Bytes. Most arrays are shared with one sibling, which may be closed by now."""
+        arrays = self.alive, self.low, self.high, self.setups, self.estimate.prices.by_cell, *self.estimate.known
+        return _NODE_BYTES + sum(array.nbytes for array in arrays)
 
 
 class Tree:
@@ -39,16 +53,15 @@ class Tree:
         incumbent: Incumbent,
         relaxation: Relaxation,
         brancher: Brancher,
-        region: Region,
-        start: Estimate,
+        root: tuple[Region, Estimate],
+        memory_bytes: int,
     ) -> None:
         self._incumbent, self._relaxation, self._brancher = incumbent, relaxation, brancher
-        self._serials = itertools.count()
+        self._serials, self._free_bytes = itertools.count(), memory_bytes
         self._open: list[Node] = []
-        self._push(region, start, None, 0.0)
         self._closed_bound = math.inf
-        self.shortfall: StopReason = "precision"
-        self.latest: tuple[Region, Estimate, Mix] | None = None
+        self._push(*root, [None])
+        self.shortfall: StopReason = "precision"  # why the bound may end below the cutoff
 
     @property
     def bound(self) -> float:
@@ -58,65 +71,68 @@ class Tree:
     def is_finished(self) -> bool:
         return not self._open or self._open[0].bound >= self._incumbent.cutoff
 
-    def _push(self, region: Region, estimate: Estimate, split: Split | None, value: float) -> None:
+    def step(self, on_bound: Callable[[float], None] = lambda _: None) -> tuple[Estimate, Mix] | None:
+        """Bounds the most promising region and closes it, or splits it and returns its best mix."""
+        STATS["nodes"] += 1
+        node = heapq.heappop(self._open)
+        self._free_bytes += node.size
+        incumbent, relaxation, others = self._incumbent, self._relaxation, self.bound
+        region, estimate, branch, slack = self._region(node), node.estimate, node.branch, _SLACK
+        while True:
+            cutoff = incumbent.cutoff
+            estimate, mix = relaxation.tighten(
+                region,
+                estimate,
+                cutoff,
+                lambda bound, share=slack, cutoff=cutoff: share * (cutoff - bound),
+                lambda bound: on_bound(min(bound, others, self._closed_bound)),
+            )
+            value = min((relaxation.master.value + estimate.bound) / 2, cutoff) if mix else cutoff
+            if branch:
+                self._brancher.learn(branch.split, branch.side, max(value - branch.parent_value, 0))
+                branch = None
+            if mix is None:
+                return self._close(estimate.bound)
+            if not self._brancher.choose(region, mix):
+                incumbent.offer(mix.mean_steps())
+                if not slack and incumbent.cutoff == cutoff:
+                    return self._close(estimate.bound)
+                slack = 0.0
+                continue
+            self._close(cutoff)
+            narrowed = relaxation.narrow(region, estimate.prices, cutoff)
+            if narrowed is None:
+                return None
+            region, slack = narrowed, _SLACK
+            is_intact = mix.shares @ relaxation.dp.holds(region, mix.steps, mix.arrivals) > float(os.environ.get("INTACT",0.9))
+            if is_intact and (split := self._brancher.choose(region, mix)):
+                self._push(region, estimate, [Branch(split, side, value) for side in (0, 1)])
+                return estimate, mix
+
+    def _close(self, bound: float) -> None:
+        self._closed_bound = min(self._closed_bound, bound)
+
+    def _push(self, region: Region, estimate: Estimate, branches: list[Branch | None]) -> None:
         alive = np.flatnonzero(region.low <= region.high)
         kept = alive, region.low[alive], region.high[alive], region.setups
-        for side in range(2 if split else 1):
-            node = Node(estimate.bound, -next(self._serials), *kept, estimate, split, side, value)
+        for branch in branches:
+            node = Node(estimate.bound, -next(self._serials), *kept, estimate, branch)
             heapq.heappush(self._open, node)
+            self._free_bytes -= node.size
+        if self._free_bytes < 0:
+            self._drop_worst_half()
+
+    def _drop_worst_half(self) -> None:
+        """Their bounds stay as a ceiling on the tree's own, which it would be the last to reach."""
+        self._open.sort()
+        for _ in range(len(self._open) // 2):
+            node = self._open.pop()
+            self._close(node.bound)
+            self._free_bytes += node.size
+        self.shortfall = "memory_limit"
 
     def _region(self, node: Node) -> Region:
         dp = self._relaxation.dp
         region = Region(np.zeros(len(dp.level)), np.full(len(dp.level), -1.0), node.setups)
         region.low[node.alive], region.high[node.alive] = node.low, node.high
-        return node.split.side(dp, region, node.side) if node.split else region
-
-    def step(self) -> None:
-        """Bounds the most promising region, and closes or splits it."""
-        node = self._open[0]
-        STATS["nodes"] += 1
-        incumbent, relaxation, master = self._incumbent, self._relaxation, self._relaxation.master
-        region, estimate, slack, learnt = self._region(node), node.estimate, _SLACK, node.split is None
-        split, self.latest, closed = None, None, math.inf
-        while True:
-            cutoff = incumbent.cutoff
-            estimate, solved = relaxation.tighten(
-                region,
-                estimate,
-                cutoff,
-                lambda bound: not master.breaks_cap and master.value - bound <= slack * (cutoff - bound),
-            )
-            if node.split and not learnt:
-                value = min((master.value + estimate.bound) / 2 if solved else math.inf, cutoff)
-                self._brancher.learn(node.split, node.side, max(value - node.parent_value, 0))
-                learnt = True
-            if estimate.bound >= cutoff or not solved or estimate.prices is None:
-                break
-            mix = master.mix()
-            split = self._brancher.choose(region, mix)
-            if split is None:
-                incumbent.offer(mix.mean_steps())
-                if incumbent.cutoff < cutoff:
-                    continue
-                if slack:
-                    slack = 0.0
-                    continue
-                break
-            narrowed = relaxation.narrow(region, estimate.prices, cutoff)
-            closed = cutoff
-            if narrowed is None:
-                estimate, split = estimate._replace(bound=cutoff), None
-                break
-            region = narrowed
-            if mix.shares @ relaxation.dp.holds(region, mix.steps, mix.arrivals) > 0.9 and (
-                split := self._brancher.choose(region, mix)
-            ):
-                self.latest = region, estimate, mix
-                break
-            split = None
-        heapq.heappop(self._open)
-        self._closed_bound = min(self._closed_bound, closed)
-        if split:
-            self._push(region, estimate, split, (master.value + estimate.bound) / 2)
-        else:
-            self._closed_bound = min(self._closed_bound, estimate.bound)
+        return node.branch.split.side(dp, region, node.branch.side) if node.branch else region

@@ -1,0 +1,62 @@
+"""Small random instances and requests, as JSON."""
+
+import random
+
+CRITERIA = ("nominal", "min_max", "min_min", "r_star", "hurwicz", "expected")
+
+
+def draw_instance(draw: random.Random, orders=4, rules=None):
+    """`rules` is None, "minimum" or "multiple"."""
+    orders, nominal = draw.randint(max(orders - 2, 1), orders), draw.randint(0, 2)
+    periods, first = draw.randint(max(orders - 1, 1), orders + 2), draw.randint(1, nominal + 2)
+    unit = draw.choice([1, 1, 0.1, 362.15])
+
+    def amounts(count, least, most):
+        return [round(unit * draw.randint(least, most), 6) for _ in range(count)]
+
+    def prices(count, most):
+        return [round(draw.uniform(0, most) / unit, 5) * (draw.random() < 0.9) for _ in range(count)]
+
+    data = {
+        "order_periods": orders,
+        "first_demand_period": first,
+        "demand": amounts(periods, 0, 4 if rules == "multiple" else 30),
+        "holding_cost": prices(periods, 3),
+        "backorder_cost": prices(periods, 15),
+        "setup_cost": draw.choice([0, [draw.randint(0, 8) for _ in range(orders)], draw.randint(1, 40)]),
+        "unit_cost": prices(orders, 2),
+        "capacity": draw.choice([None, amounts(orders, 0, 8 if rules == "multiple" else 50)]),
+        "initial_stock": draw.choice([0, 0, *amounts(2, -3, 5)]),
+        "scheduled_receipts": [
+            {"period": draw.randint(1, first + periods), "quantity": quantity}
+            for quantity in amounts(draw.choice([0, 0, 1, 2]), 1, 6)
+        ],
+        "lead_time": {
+            "nominal": draw.choice([nominal, [nominal + draw.randint(0, 1) for _ in range(orders)]]),
+            "max_early": [draw.randint(0, nominal) for _ in range(orders)],
+            "max_late": [draw.randint(0, 2) for _ in range(orders)],
+        },
+    }
+    if rules == "minimum":
+        data["min_order"] = amounts(1, 3, 30)[0]
+    if rules == "multiple":
+        data["order_multiple"] = round(unit * draw.choice([1, 2, 2.5, 3]), 6)
+        data["min_order"] = draw.choice([0, *amounts(1, 1, 5)])
+    return data
+
+
+def draw_uncertainty(draw: random.Random, most=3):
+    kind = draw.choice(["all", "count", "total"])
+    return {"type": kind} if kind == "all" else {"type": kind, "budget": draw.randint(0, most)}
+
+
+def draw_request(draw: random.Random, criterion, most=3):
+    """It has no cost budget yet."""
+    request = {"criterion": criterion, "uncertainty": draw_uncertainty(draw, most), "gap": 1e-7, "samples": 20}
+    if draw.random() < 0.3:
+        request["best_case_uncertainty"] = draw_uncertainty(draw, most)
+    if criterion == "hurwicz":
+        request["pessimism"] = draw.choice([0, 0.2, 0.5, 0.9, 1])
+    if criterion == "nominal":
+        request["safety_lead_time"] = draw.randint(0, 3)
+    return request

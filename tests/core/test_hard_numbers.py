@@ -1,0 +1,94 @@
+"""Cases in which a solver's tolerances, or the unit of measure, could change the answer."""
+
+import numpy as np
+import pytest
+
+from solver_core.generate import generate_instance
+from tests.core.listing import Listing
+from tests.core.solving import solved, warning_codes
+
+COUNT = {"type": "count", "budget": 3}
+every_method = pytest.mark.parametrize("method", ["auto", "mip", "paper"])
+
+
+def rolling(periods, seed=0):
+    return generate_instance(periods, seed=seed, lead_time=2, max_early=1, max_late=2).model_dump()
+
+
+@every_method
+@pytest.mark.parametrize("criterion", ["nominal", "min_min", "min_max"])
+def test_tiny_demands_beside_a_huge_one_still_pay_their_setups(method, criterion):
+    item = {"demand": [2, 1, 3, 2e7], "holding_cost": 900, "backorder_cost": 5000, "setup_cost": 700}
+    result = solved(item | {"lead_time": {"nominal": 0}}, criterion=criterion, method=method)
+    assert (result.status, result.objective, result.plan.quantities) == ("optimal", 2800, item["demand"])
+
+
+@every_method
+def test_the_safest_plan_may_be_fractional(method):
+    # Either the first order is early or the second is late, so the worst cost is max(2 * first, 3 * second).
+    item = {"demand": [0, 0, 3, 0], "holding_cost": [0, 2, 9, 9], "backorder_cost": [0, 0, 3, 9]}
+    item["lead_time"] = {"nominal": [2, 1], "max_early": [1, 0], "max_late": [0, 1]}
+    result = solved(item, criterion="min_max", uncertainty={"type": "count", "budget": 1}, method=method, gap=0)
+    assert (result.objective, *result.plan.quantities) == pytest.approx((3.6, 1.8, 1.2))
+
+
+@every_method
+@pytest.mark.parametrize("seed", range(3))
+def test_the_min_max_plan_meets_a_ratio_of_one(method, seed):
+    item = generate_instance(5, seed=seed)
+    safest = solved(item, criterion="min_max", uncertainty=COUNT, gap=1e-7)
+    result = solved(item, criterion="r_star", uncertainty=COUNT, cost_budget_ratio=1, method=method, gap=1e-7)
+    assert (result.status, result.cost_budget_met) == ("optimal", True)
+    assert result.cost_budget == pytest.approx(safest.objective)
+    assert result.objective <= safest.best.cost * (1 + 1e-6)
+
+
+def test_a_ratio_can_be_taken_over_all_scenarios():
+    item = rolling(8)
+    result = solved(item, criterion="r_star", uncertainty=COUNT, cost_budget_ratio=1.25, cost_budget_basis="all", gap=0)
+    assert result.cost_budget == pytest.approx(1.25 * solved(item, criterion="min_max", gap=0).objective)
+
+
+def test_a_budget_just_below_the_min_max_cost_is_settled_whatever_the_gap():
+    item = rolling(12)
+    least = solved(item, criterion="min_max", uncertainty=COUNT, gap=0).objective
+    for factor, is_met in ((1 - 1e-7, False), (1 + 1e-7, True)):
+        result = solved(item, criterion="r_star", uncertainty=COUNT, cost_budget=least * factor, gap=0.05)
+        assert (result.cost_budget_met, result.status) == (is_met, "optimal")
+        assert "budget_undecided" not in warning_codes(result)
+
+
+@pytest.mark.parametrize("factor", [1000, 0.001, 1 / 3, 453.59237])
+@pytest.mark.parametrize("asked", [{"criterion": "min_min"}, {"criterion": "r_star", "cost_budget_ratio": 1.05}])
+def test_the_unit_of_measure_changes_no_cost(factor, asked):
+    item = rolling(12)
+    converted = {field: (np.array(item[field]) * factor).tolist() for field in ("demand", "capacity")}
+    for field in ("holding_cost", "backorder_cost", "unit_cost"):
+        converted[field] = (np.array(item[field]) / factor).tolist()
+    one, other = (solved(data, **asked, uncertainty=COUNT, gap=1e-8) for data in (item, item | converted))
+    assert (other.status, other.objective) == ("optimal", pytest.approx(one.objective, rel=1e-6))
+
+
+def test_a_long_horizon_with_no_setup_costs_gives_the_optimum_of_the_lp():
+    item = rolling(40) | {"setup_cost": 0}
+    search, lp = (solved(item, criterion="min_max", uncertainty=COUNT, gap=1e-8, method=m) for m in ("auto", "mip"))
+    assert (search.status, search.objective) == ("optimal", pytest.approx(lp.objective, rel=1e-7))
+
+
+def test_an_optimum_that_scip_misses_beside_a_huge_backorder_cost_is_found():
+    item = {
+        "order_periods": 8,
+        "first_demand_period": 2,
+        "demand": [29, 15, 1, 21, 15, 28, 27, 19],
+        "holding_cost": [2.10023, 1.27477, 0.67266, 1.4951, 1.10773, 1.92606, 1.44755, 0.09584],
+        "backorder_cost": 1e6,
+        "setup_cost": 21,
+        "unit_cost": [0, 1.39377, 1.17404, 0.88372, 0.03244, 0, 1.72855, 0.76631],
+        "scheduled_receipts": [{"period": 5, "quantity": 6}, {"period": 9, "quantity": 4}],
+        "lead_time": {"nominal": 2, "max_early": [1, 1, 0, 0, 2, 2, 0, 2], "max_late": [0, 1, 2, 0, 2, 0, 0, 2]},
+    }
+    request = {"criterion": "r_star", "cost_budget": solved(item, criterion="min_max", gap=1e-6).objective}
+    result, search = (solved(item, **request, method=method, gap=1e-6) for method in ("mip", "auto"))
+    (value,), (worst,) = Listing(item).score([result.plan.quantities], request)
+    assert (result.status, result.objective, value) == ("optimal", *[pytest.approx(search.objective, rel=1e-5)] * 2)
+    assert worst <= request["cost_budget"] * (1 + 1e-8)
