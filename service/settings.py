@@ -16,7 +16,7 @@ from solver_core.problem.fields import LAST_PERIOD
 from solver_core.problem.limits import Limits
 
 PREFIX = "LOTWISE_"
-_CLIENT_VARIABLES = {"LOTWISE_API_KEY", "LOTWISE_URL"}
+_CLIENT_VARIABLES = {"LOTWISE_API_KEY"}
 _OWNER_AND_KEY = re.compile(r"([A-Za-z0-9_.@-]{1,64}):([A-Za-z0-9_.~+/=-]{16,256})")
 
 

@@ -24,13 +24,14 @@ log = structlog.get_logger()
 class Lease:
     """Writes `progress`, and sets `stop` once the job is cancelled or belongs to another attempt.
 
-    A solver that hangs would renew its lease for ever. So one that goes on for a lease's length after `stop`,
+    A solver that hangs would renew its lease for ever. So one that goes on for four leases after `stop`,
     or after twice its time limit, ends the process.
     """
 
     def __init__(self, database: Database, job: Record, seconds: float, time_limit: float = inf) -> None:
         self._database, self._job, self._seconds = database, job, seconds
-        self._renewals_left = (2 * time_limit + seconds) / _PAUSE_SECONDS
+        self._overtime = 4 * seconds
+        self._seconds_left = 2 * time_limit + self._overtime
         self._done = threading.Event()
         self.stop = threading.Event()
         self.progress: SolveProgress | None = None
@@ -46,13 +47,13 @@ class Lease:
         self.progress = progress
 
     def _keep(self) -> None:
-        # It counts rounds and not seconds, since time in which the process was frozen is not the solver's.
+        # It reads no clock, since time in which the process was frozen is not the solver's.
         while not self._done.wait(_PAUSE_SECONDS):
-            self._renewals_left -= 1
-            if self._renewals_left < 0:
+            self._seconds_left -= _PAUSE_SECONDS
+            if self._seconds_left < 0:
                 log.error("the solver did not stop")
                 os._exit(OVERRAN)
             with suppress(*OUTAGES), self._database.connect() as connection:
                 if not attempts.renew(connection, self._job, self._seconds, self.progress):
                     self.stop.set()
-                    self._renewals_left = min(self._renewals_left, self._seconds / _PAUSE_SECONDS)
+                    self._seconds_left = min(self._seconds_left, self._overtime)

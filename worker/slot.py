@@ -22,7 +22,7 @@ from service.store.records import new_id
 from worker.lease import OVERRAN
 from worker.runner import Runner
 
-STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
+STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
 
 log = structlog.get_logger()
 

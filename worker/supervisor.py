@@ -1,15 +1,17 @@
 """Keeps the slots running, sweeps, and hands their jobs back when it is told to stop."""
 
+import gc
 import os
 import select
 import signal
 import socket
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 
 import structlog
 
-from service.broker import LANES, Broker, BrokerDown
+from service.broker import LANES, Broker, BrokerDown, Lane
 from service.settings import Settings
 from service.store import attempts, workers
 from service.store.database import OUTAGES, Database
@@ -37,17 +39,24 @@ class Supervisor:
     def run(self) -> None:
         log.info("loading the solver")
         warm_up()
+        # A collection in a slot would write to every object, and so copy the pages that it shares.
+        gc.freeze()
         alarm = self._listen_for_signals()
         try:
             # The last slot takes no solves, so that an evaluation never waits for one.
             for lanes in (*[LANES] * self._settings.concurrency, ("quick",)):
-                self._slots.append(Slot(self._settings, lanes))
+                self._slots.append(self._new_slot(lanes))
             while not self._stopping:
                 self._look_after_jobs()
                 if select.select([alarm], [], [], self._sweeper.pause if self._announced else 0.1)[0]:
                     os.read(alarm, 1024)
         finally:
             self._stop()
+
+    def _new_slot(self, lanes: Sequence[Lane]) -> Slot:
+        # A process forked with SQLite open would believe that it holds the file's locks.
+        self._database.engine.dispose()
+        return Slot(self._settings, lanes)
 
     def _listen_for_signals(self) -> int:
         """Returns a pipe that becomes readable on a signal to stop, and when a slot dies."""
@@ -70,13 +79,18 @@ class Supervisor:
             log.warning("slot died", pid=slot.pid, cause=slot.death)
             # A slot that cannot start must not be forked without pause.
             time.sleep(max(slot.started + 1 - time.monotonic(), 0))
-            self._slots[self._slots.index(slot)] = Slot(self._settings, slot.lanes)
-        with suppress(*OUTAGES, BrokerDown):
+            self._slots[self._slots.index(slot)] = self._new_slot(slot.lanes)
+        try:
             for slot in dead:
                 self._release(slot, slot.death)
             if all(slot.ready for slot in self._slots):
                 self._check_in()
             self._sweeper.sweep()
+        except (*OUTAGES, BrokerDown) as error:
+            log.warning("sweep put off", error=type(error).__name__)
+        except Exception:
+            # The running jobs should not pay for it.
+            log.exception("sweep failed")
 
     def _check_in(self) -> None:
         with self._database.connect() as connection:

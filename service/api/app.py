@@ -10,6 +10,7 @@ from service.api import batch_results, batches, imports, instances, jobs, lead_t
 from service.api.problems import Problem, handle_errors
 from service.api.request_log import RequestLog
 from service.api.routing import key_digest
+from service.api.shared_reads import SharedReads
 from service.api.waiting import WaitingRoom
 from service.broker import Broker
 from service.settings import Settings
@@ -39,6 +40,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.settings = settings
     app.state.database = database = Database(settings)
     app.state.broker = Broker(settings)
+    app.state.shared_reads = SharedReads(database)
     app.state.waiting_for_jobs = WaitingRoom(database, open_jobs)
     app.state.waiting_for_batches = WaitingRoom(database, open_batches)
     app.state.owners = {key_digest(key.get_secret_value()): owner for owner, key in settings.api_keys}

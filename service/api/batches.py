@@ -3,6 +3,7 @@
 from typing import Annotated, Self
 
 from fastapi import Body, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 from sqlalchemy import Connection
 
@@ -84,7 +85,7 @@ async def get_batch(
 ) -> Batch:
     """The reply has `Retry-After` until the batch ends. `GET /v1/jobs?batch_id=` lists its solves."""
     room: WaitingRoom = request.app.state.waiting_for_batches
-    return await room.read_at_end(lambda: read_batch(caller, id), wait, response)
+    return await room.read_at_end(lambda: run_in_threadpool(read_batch, caller, id), wait, response)
 
 
 @router.post("/batches/{id}/cancel", responses=MISSING)

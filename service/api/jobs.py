@@ -10,6 +10,7 @@ from service.api.dependencies import Caller, Creating, Creation, CurrentCaller
 from service.api.pages import GivenId, Page, PageQuery
 from service.api.problems import documented
 from service.api.routing import api_router
+from service.api.shared_reads import SharedReads
 from service.api.submissions import (
     REFUSALS,
     EvaluateBody,
@@ -79,7 +80,8 @@ async def get_job(
 ) -> Job:
     """The reply has `Retry-After` while the job has not ended."""
     room: WaitingRoom = request.app.state.waiting_for_jobs
-    return await room.read_at_end(lambda: _read(caller, id), wait, response)
+    reads: SharedReads = request.app.state.shared_reads
+    return await room.read_at_end(lambda: reads.job(caller.owner, id), wait, response)
 
 
 @router.post("/jobs/{id}/cancel", responses=MISSING)

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Annotated, TypeVar
@@ -43,12 +43,14 @@ class WaitingRoom:
         self._waiters: set[_Waiter] = set()
         self._watch: asyncio.Task[None] | None = None
 
-    async def read_at_end(self, read: Callable[[], State], seconds: float, response: Response) -> State:
+    async def read_at_end(
+        self, read: Callable[[], Awaitable[State]], seconds: float, response: Response
+    ) -> State:
         """What `read` gives once that has ended, or after so many seconds."""
-        state = await run_in_threadpool(read)
+        state = await read()
         if seconds and state.status in OPEN:
             await self._wait(state.id, seconds)
-            state = await run_in_threadpool(read)
+            state = await read()
         if state.status in OPEN:
             response.headers.update(POLL_AGAIN)
         return state

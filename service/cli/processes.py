@@ -40,6 +40,7 @@ def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     """Serve the HTTP API on LOTWISE_DATABASE_URL and LOTWISE_BROKER_URL."""
     import structlog
 
+    from service.api.listener import address_of, listen
     from service.logs import configure_logs
     from service.settings import load_settings
     from service.store.schema import require_migrated
@@ -48,9 +49,9 @@ def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     configure_logs(settings.log_level)
     require_migrated(settings)
 
-    from service.api.server import ApiServer, address_of, listen
-
     with listen(settings, host, port) as listener:
+        from service.api.server import ApiServer
+
         server = ApiServer(settings)
         structlog.get_logger().info("listening", url=address_of(listener))
         server.run([listener])

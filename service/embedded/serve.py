@@ -14,7 +14,7 @@ from urllib.parse import quote
 
 import structlog
 
-from service.api.server import ApiServer, address_of, listen
+from service.api.listener import address_of, listen
 from service.embedded.children import WORKER_COMMAND, Child, broker_command
 from service.errors import CannotStart
 from service.logs import configure_logs
@@ -29,8 +29,8 @@ log = structlog.get_logger()
 
 
 def serve(data_dir: Path, host: str, port: int) -> None:
-    """Returns after SIGINT, SIGTERM or SIGHUP, once the worker has handed its jobs back."""
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    """Returns after SIGINT or SIGTERM, once the worker has handed its jobs back."""
+    for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as parts:
         socket = _private_folder(parts) / "broker"
@@ -53,6 +53,9 @@ def serve(data_dir: Path, host: str, port: int) -> None:
         broker = parts.enter_context(closing(Child("broker", broker_command(socket))))
         worker = parts.enter_context(closing(Child("worker", WORKER_COMMAND, environment)))
         print("Starting Lotwise. The first start compiles the solver, which can take a minute.", flush=True)
+        # Only now, so that the API and the worker load side by side.
+        from service.api.server import ApiServer
+
         server = ApiServer(settings)
         _await_worker(database, broker, worker)
         parts.enter_context(_kept_running(broker, worker))

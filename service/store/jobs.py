@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, Field, TypeAdapter
-from sqlalchemy import Connection, delete, func, insert, select
+from sqlalchemy import Connection, bindparam, delete, func, insert, select
 
 from service.broker import Lane, Message
 from service.errors import Conflict
@@ -34,6 +34,7 @@ RESULTS: dict[Kind, type[JobResult]] = {
     "evaluate": EvaluateResult,
     "study": StudyResult,
 }
+_BY_IDS = select(jobs).where(jobs.c.id.in_(bindparam("ids", expanding=True)))
 
 
 class StudyProgress(BaseModel):
@@ -100,6 +101,11 @@ def add(
 
 def get(connection: Connection, owner: str, job_id: str) -> Record:
     return owned(connection, jobs, owner, job_id, "job")
+
+
+def by_id(connection: Connection, ids: Collection[str]) -> dict[str, Record]:
+    """Whoever owns them."""
+    return {job.id: job for job in connection.execute(_BY_IDS, {"ids": list(ids)})}
 
 
 def count_queued(connection: Connection, owner: str) -> int:

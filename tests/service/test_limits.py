@@ -79,7 +79,7 @@ def test_a_small_body_of_very_many_values_is_refused(ann, filler):
 
 
 def test_a_body_of_unknown_fields_is_refused(ann):
-    body = json.dumps(dict.fromkeys(map(str, range(700_000)), 0))
+    body = json.dumps(dict.fromkeys(map(str, range(200_000)), 0))
     assert ann.refused("POST", "/v1/instances", content=body, headers=JSON)
 
 

@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from service.api.server import listen
+from service.api.listener import listen
 from service.errors import CannotStart
 from service.settings import Settings, load_settings
 from tests.support.processes import free_port, lotwise

@@ -7,14 +7,16 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import exc, select, update
 
+from service.broker import Broker
 from service.errors import Unavailable
-from service.store import attempts, batches, due, endings, idempotency, instances, jobs, retention, tables
+from service.store import attempts, batches, due, endings, idempotency, instances, jobs, tables
 from service.store.database import now
 from service.store.records import FORMAT_VERSION, new_id
 from solver_core.problem.instance import Instance
 from solver_core.problem.requests import SolveRequest
 from tests.support.items import ITEM
 from worker.lease import OVERRAN
+from worker.sweeper import Sweeper
 
 DAY = 86_400
 
@@ -97,7 +99,7 @@ def test_a_job_in_a_newer_format_waits_for_a_newer_worker(db, job_id):
         jobs.describe(jobs.get(db, "ann", job_id))
 
 
-def test_retention_removes_only_what_has_ended_long_ago(db):
+def test_retention_removes_only_what_has_ended_long_ago(settings, database, db):
     old, recent, queued = new_solve(db), new_solve(db), new_solve(db)
     on_stored_instance = new_solve(db, inline=False)
     jobs.add(db, "ann", "solve", [old, recent, queued, on_stored_instance])
@@ -116,8 +118,9 @@ def test_retention_removes_only_what_has_ended_long_ago(db):
         endings.end(db, which, "failed")
         db.execute(update(tables.jobs).where(which).values(finished_at=now(-days * DAY)))
 
-    while retention.remove_some(db, days=7):
-        pass
+    Sweeper(settings, database, Broker(settings)).sweep()
+    assert len(db.execute(select(tables.jobs)).all()) == 10, "nothing is removed unless that is asked for"
+    Sweeper(settings.model_copy(update={"retention_days": 7}), database, Broker(settings)).sweep()
     kept = [recent, queued, *open_batch, *recent_batch]
     assert set(db.scalars(select(tables.jobs.c.id))) == {job.id for job in kept}
     assert set(db.scalars(select(tables.instances.c.id))) == {

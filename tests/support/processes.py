@@ -37,7 +37,9 @@ def free_port():
 
 def environment(**settings):
     """This process's environment, with these `LOTWISE_*` settings and no others."""
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith("LOTWISE_")}
+    # With no bytecode cache, each of the many processes would compile the whole project again.
+    dropped = ("LOTWISE_", "PYTHONDONTWRITEBYTECODE")
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(dropped)}
     return inherited | {f"LOTWISE_{name.upper()}": str(value) for name, value in settings.items()}
 
 

@@ -3,8 +3,10 @@
 import json
 import re
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import httpx
 import psycopg
@@ -14,7 +16,7 @@ from psycopg.rows import namedtuple_row
 from service.settings import Settings
 from service.store.schema import migrate
 from tests.support.processes import LOTWISE, Process, environment, free_port, until
-from tests.support.servers import Redis
+from tests.support.servers import Postgres, Redis
 
 OPEN = ("queued", "running")
 
@@ -155,3 +157,15 @@ class Embedded(Process):
             raise
         self.url = re.search(r"(http://\S+)/docs", self.log)[1]
         return self
+
+
+@contextmanager
+def durable_deployment(**settings):
+    """For benchmarks: the API on a Postgres of its own that syncs each commit to disk."""
+    with (
+        TemporaryDirectory() as folder,
+        Postgres(durable=True) as postgres,
+        Deployment(postgres, Path(folder), **settings) as deployment,
+    ):
+        deployment.start_api()
+        yield deployment
