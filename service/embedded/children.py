@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from service.errors import CannotStart
@@ -12,12 +13,14 @@ from service.errors import CannotStart
 # -P keeps a folder named `worker` in the current directory from standing in.
 WORKER_COMMAND = (sys.executable, "-P", "-m", "worker")
 
-# A subshell waits for our end of a pipe to close, as it does however we die, and then ends its group.
-_TETHER = 'exec 3<&0; (read _ <&3; kill 0) & exec "$@" </dev/null 3<&-'
+# Waits for our end of a pipe to close, as it does however we die, and then ends the child.
+_WATCHER = 'read _; kill "$0"'
 _STOP_SECONDS = 10
 
 
 class Child:
+    """It has a session of its own, so that Ctrl-C stops the parts in our order."""
+
     def __init__(
         self, name: str, command: Sequence[str], environment: Mapping[str, str] | None = None
     ) -> None:
@@ -25,21 +28,20 @@ class Child:
         self.start()
 
     def start(self) -> None:
-        self._process = subprocess.Popen(
-            ["/bin/sh", "-c", _TETHER, self.name, *self._command],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            env=self._environment,
-            start_new_session=True,
-        )
+        spawn = partial(subprocess.Popen, stdout=subprocess.DEVNULL, start_new_session=True)
+        self._process = spawn(self._command, stdin=subprocess.DEVNULL, env=self._environment)
+        self._watcher = spawn(["/bin/sh", "-c", _WATCHER, str(self._process.pid)], stdin=subprocess.PIPE)
 
     @property
     def running(self) -> bool:
         return self._process.poll() is None
 
     def close(self) -> None:
+        self._process.terminate()
+        self._watcher.kill()
+        self._watcher.communicate()
         try:
-            self._process.communicate(timeout=_STOP_SECONDS)
+            self._process.wait(_STOP_SECONDS)
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()
