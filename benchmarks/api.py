@@ -3,11 +3,15 @@
 import argparse
 import asyncio
 import json
+import os
+import signal
 import time
 from statistics import median, quantiles
 
 from tests.support.items import ENDLESS_SOLVE, EVALUATE, ITEM, SOLVE, year_of_weeks
-from tests.support.service import durable_deployment
+from tests.support.processes import Process
+from tests.support.service import durable_deployment, events
+from tests.support.workload import id_of
 
 READS_A_SECOND, READ_SECONDS, CONNECTIONS = 500, 10, 32
 
@@ -99,6 +103,28 @@ def cancel(site, client):
     print(f"cancel of a 200-period min-max solve: median {median(times):.0f} ms, most {max(times):.0f} ms")
 
 
+def recovery(site, client):
+    """With the default lease. A second worker stands by."""
+    client.solving(path := client.submit("solve", ENDLESS_SOLVE))
+    faults = {
+        "SIGKILL of its process": kill_slot,
+        "SIGKILL of its worker": Process.kill,
+        "SIGTERM": Process.stop,
+    }
+    for attempt, (name, strike) in enumerate(faults.items(), 2):
+        holds = {"job_id": id_of(path), "attempt": attempt - 1}
+        [worker] = (worker for worker in site.workers if events(worker, "job started", **holds))
+        if sum(worker.running for worker in site.workers) < 2:
+            site.start_worker()
+        milliseconds = timed(strike, worker) + timed(client.solving, path, attempt)
+        print(f"a solve runs again after {name}: {milliseconds / 1000:.1f} s")
+    client.cancel_all()
+
+
+def kill_slot(worker):
+    os.kill(events(worker, "job started")[-1]["pid"], signal.SIGKILL)
+
+
 def refusals(site, client):
     wide = ITEM | {"demand": [1] * 1000, "lead_time": {"nominal": 1, "max_late": 900}}
     cases = {
@@ -121,7 +147,8 @@ def refusals(site, client):
 
     for name, case in cases.items():
         report(name, *case)
-    site.worker.stop()
+    for worker in site.workers:
+        worker.kill()
     full = {"solves": cases["batch"][1]["solves"][:5000]}
     times = [timed(client.submit, "batch", full) for _ in range(4)]
     print(f"a batch of 5,000 inline 52-week solves is accepted in {median(times):.0f} ms")
@@ -130,7 +157,7 @@ def refusals(site, client):
 
 
 def main():
-    parts = {part.__name__: part for part in (latency, reads, lists, cancel, refusals)}
+    parts = {part.__name__: part for part in (latency, reads, lists, cancel, recovery, refusals)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     chosen = parser.parse_args().parts or parts

@@ -31,9 +31,9 @@ class Sweeper:
     def sweep(self) -> None:
         """Raises if the database or the broker is down."""
         self._release_expired()
-        self._remove_old()
         for lane in LANES:
             self._send_lost(lane)
+        self._remove_old()
 
     def release(self, jobs: Sequence[Record], crash: str | None) -> None:
         for job in jobs:
@@ -61,13 +61,9 @@ class Sweeper:
         Only then is the whole lane read. A queue that is merely long gets no second messages.
         """
         with self._database.connect() as connection:
-            before, self._first_in_line[lane] = (
-                self._first_in_line.get(lane),
-                due.first_in_line(connection, lane),
-            )
-            if before is None or before != self._first_in_line[lane]:
-                return
-            if before.id in self._broker.waiting(lane, _FRONT):
+            before = self._first_in_line.get(lane)
+            self._first_in_line[lane] = first = due.first_in_line(connection, lane)
+            if first is None or first != before or first.id in self._broker.waiting(lane, _FRONT):
                 return
             sent = self._broker.waiting(lane)
             lost = [id for id in due.longer_than(connection, lane, self.pause) if id not in sent]

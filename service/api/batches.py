@@ -8,11 +8,11 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from sqlalchemy import Connection
 
 from service.api import examples
-from service.api.dependencies import Caller, Creating, CurrentCaller
+from service.api.dependencies import Caller, Creating, Creation, CurrentCaller
 from service.api.pages import GivenId, Page, PageQuery
 from service.api.problems import documented
 from service.api.routing import api_router
-from service.api.submissions import REFUSALS, Checked, SolveBody, check, enqueue, fitted, within
+from service.api.submissions import REFUSALS, Checked, SolveBody, check, enqueue, fitted, require_room, within
 from service.api.waiting import POLL_AGAIN, Wait, WaitingRoom
 from service.broker import Message
 from service.errors import NotFound
@@ -57,17 +57,16 @@ def create_batch(
 ) -> Batch:
     """Starts many solves at once. One that fails does not stop the others."""
     caller = creation.caller
-    checked = (
-        _of_import(caller, body.import_id, body.request)
-        if body.request
-        else _listed(caller, body.solves or [])
-    )
+    if body.import_id and body.request:
+        checked = _of_import(creation, body.import_id, body.request)
+    else:
+        checked = _listed(creation, body.solves or [])
 
     def add(connection: Connection, id: str) -> list[Message]:
         solves = [jobs.NewJob(records.new_id(), job.instance_id, job.request) for job in checked]
         return batches.add(connection, caller.owner, id, solves)
 
-    id = enqueue(creation, body.model_dump_json(), checked, add, len(checked))
+    id = enqueue(creation, body.model_dump_json(), checked, add)
     response.headers.update({"Location": f"/v1/batches/{id}", **POLL_AGAIN})
     return read_batch(caller, id)
 
@@ -108,7 +107,9 @@ def read_batch(caller: Caller, id: str) -> Batch:
         return batches.describe(connection, batches.get(connection, caller.owner, id))
 
 
-def _listed(caller: Caller, solves: list[SolveBody]) -> list[Checked]:
+def _listed(creation: Creation, solves: list[SolveBody]) -> list[Checked]:
+    caller = creation.caller
+    require_room(creation, len(solves))
     with caller.database.connect() as connection:
         stored = instances.find(connection, caller.owner, {s.instance_id for s in solves if s.instance_id})
     return [
@@ -116,12 +117,14 @@ def _listed(caller: Caller, solves: list[SolveBody]) -> list[Checked]:
     ]
 
 
-def _of_import(caller: Caller, import_id: str | None, request: SolveRequest) -> list[Checked]:
+def _of_import(creation: Creation, import_id: str, request: SolveRequest) -> list[Checked]:
+    caller = creation.caller
     with caller.database.connect() as connection:
-        rows = instances.of_import(connection, caller.owner, import_id or "")
+        rows = instances.of_import(connection, caller.owner, import_id)
     if not rows:
         raise NotFound("import", "import_id")
     _check_size(len(rows), "import_id", caller.settings)
+    require_room(creation, len(rows))
     checked = []
     for row in rows:
         instance = instances.content(row)

@@ -19,6 +19,7 @@ from service.api.submissions import (
     StudyBody,
     check,
     enqueue,
+    require_room,
 )
 from service.api.waiting import POLL_AGAIN, Wait, WaitingRoom
 from service.broker import Message
@@ -114,11 +115,12 @@ def _start(kind: jobs.Kind, body: NamesInstance, creation: Creation, response: R
         with caller.database.connect() as connection:
             stored = instances.find(connection, caller.owner, [body.instance_id])
     job = check(body, kind, stored, caller.settings.limits)
-    solves = study_solves(job.instance, job.request, {}).total if isinstance(job.request, StudyRequest) else 1
+    if isinstance(job.request, StudyRequest):
+        require_room(creation, study_solves(job.instance, job.request, {}).total)
 
     def add(connection: Connection, id: str) -> list[Message]:
         return jobs.add(connection, caller.owner, kind, [jobs.NewJob(id, job.instance_id, job.request)])
 
-    id = enqueue(creation, body.model_dump_json(), [job], add, solves)
+    id = enqueue(creation, body.model_dump_json(), [job], add)
     response.headers.update({"Location": f"/v1/jobs/{id}", **POLL_AGAIN})
     return _read(caller, id)

@@ -28,6 +28,6 @@ class ApiServer(uvicorn.Server):
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         # A poll that is waiting gets its job's present state, and its caller asks again.
-        self._app.state.waiting_for_jobs.release_all()
-        self._app.state.waiting_for_batches.release_all()
+        self._app.state.waiting_for_jobs.close()
+        self._app.state.waiting_for_batches.close()
         await super().shutdown(sockets)

@@ -13,7 +13,7 @@ from service.api.pages import GivenId
 from service.api.problems import documented
 from service.broker import Message
 from service.errors import Conflict, NotFound, QueueFull
-from service.store import instances, jobs
+from service.store import idempotency, instances, jobs
 from service.store.database import take_turns
 from service.store.jobs import JobRequest
 from service.store.records import new_id
@@ -114,20 +114,17 @@ def enqueue(
     content: str,
     checked: list[Checked],
     add_jobs: Callable[[Connection, str], list[Message]],
-    solves: int,
 ) -> str:
-    """Stores the jobs, all or none, and then tells the workers. They take `solves` places in the queue."""
+    """Stores the jobs, all or none, and then tells the workers."""
     caller, messages = creation.caller, []
 
     def create(connection: Connection, id: str) -> None:
-        if solves > 1:
-            _require_room(connection, caller, solves)
         inline = {job.instance_id: job.instance for job in checked if job.inline}
         instances.add(connection, caller.owner, inline, inline=True)
         messages.extend(add_jobs(connection, id))
         # The lock comes last, so that a large batch does not hold up its owner's other requests.
         take_turns(connection, f"queue of {caller.owner}")
-        _require_room(connection, caller, 0)
+        _check_cap(connection, caller)
 
     try:
         id = creation.once(content.encode(), create)
@@ -139,7 +136,14 @@ def enqueue(
     return id
 
 
-def _require_room(connection: Connection, caller: Caller, more: int) -> None:
+def require_room(creation: Creation, solves: int) -> None:
+    """For a study or a batch, before the work of checking and storing it. A retry needs no room."""
+    with creation.caller.database.connect() as connection:
+        if not (creation.key and idempotency.is_used(connection, creation.caller.owner, creation.key)):
+            _check_cap(connection, creation.caller, solves)
+
+
+def _check_cap(connection: Connection, caller: Caller, more: int = 0) -> None:
     most, wanted = caller.settings.max_queued_jobs, jobs.count_queued(connection, caller.owner) + more
     if wanted > most:
         advice = "Send fewer at once." if more > most else "Try again when some have run."

@@ -41,6 +41,7 @@ class WaitingRoom:
     ) -> None:
         self._database, self._still_open = database, still_open
         self._waiters: set[_Waiter] = set()
+        self._closed = False
         self._watch: asyncio.Task[None] | None = None
 
     async def read_at_end(
@@ -48,14 +49,16 @@ class WaitingRoom:
     ) -> State:
         """What `read` gives once that has ended, or after so many seconds."""
         state = await read()
-        if seconds and state.status in OPEN:
+        if seconds and state.status in OPEN and not self._closed:
             await self._wait(state.id, seconds)
             state = await read()
         if state.status in OPEN:
             response.headers.update(POLL_AGAIN)
         return state
 
-    def release_all(self) -> None:
+    def close(self) -> None:
+        """From now on no reply is held."""
+        self._closed = True
         for waiter in self._waiters:
             waiter.done.set()
 

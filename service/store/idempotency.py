@@ -18,3 +18,7 @@ def reserve(connection: Connection, owner: str, key: str, fingerprint: str, new_
     if first_use.fingerprint != fingerprint:
         raise refusal("Idempotency-Key", "was used for another request; send a new key with a new request")
     return str(first_use.created_id)
+
+
+def is_used(connection: Connection, owner: str, key: str) -> bool:
+    return connection.execute(select(idempotency_keys).filter_by(owner=owner, key=key)).first() is not None

@@ -1,7 +1,8 @@
 """`lotwise serve`, stopped in every way and started again on the same data."""
 
 import signal
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from http.client import HTTPConnection
 
 from tests.support.items import ITEM, SOLVE
 from tests.support.processes import is_alive, lotwise, until
@@ -30,9 +31,12 @@ def test_jobs_survive_a_kill_and_ctrl_c_and_no_process_is_left(tmp_path):
             process.kill()
 
     with serving(data_dir, "interrupted") as (service, workload.client):
-        workload.await_attempt(2)
-        family = service.family()
-        service.signal_group(signal.SIGINT)
+        with closing(HTTPConnection(service.url.removeprefix("http://"), timeout=60)) as poll:
+            poll.request("GET", f"{workload.solve}?wait=60")
+            workload.await_attempt(2)
+            family = service.family()
+            service.signal_group(signal.SIGINT)
+            assert poll.getresponse().status == 200
         assert service.popen.wait(30) == 0
         assert not any(map(is_alive, family))
         assert "Traceback" not in service.log

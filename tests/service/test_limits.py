@@ -113,3 +113,10 @@ def test_queued_jobs_are_capped_for_each_owner(capped, ann):
     ann.expect(429, "POST", "/v1/batches", BATCH)
     ann.expect(429, "POST", "/v1/jobs/study", STUDY)
     ann.submit("solve", SOLVE)
+
+
+def test_a_batch_that_filled_the_queue_can_be_retried(ann):
+    body, retry = {"solves": [SOLVE] * 4}, {"Idempotency-Key": "full"}
+    first = ann.expect(202, "POST", "/v1/batches", body, headers=retry)
+    assert ann.expect(202, "POST", "/v1/batches", body, headers=retry) == first
+    ann.expect(429, "POST", "/v1/batches", body, headers={"Idempotency-Key": "another"})
