@@ -1,6 +1,10 @@
 """The decorator and array types of the hot loops."""
 
+import hashlib
+import re
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -12,13 +16,28 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_IS_KERNEL = re.compile(rb"^@(bare_)?kernel", re.MULTILINE)
+
+
+@cache
+def _sources_digest() -> str:
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    return hashlib.sha256(b"".join(source for source in sources if _IS_KERNEL.search(source))).hexdigest()[
+        :10
+    ]
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    # numba's cache misses a change to a kernel that is called from another file. It names entries by this.
+    function.__qualname__ += f"_{_sources_digest()}"
+    return cast(Function, njit(cache=True, nogil=True, error_model="numpy", **options)(function))
 
 
 def kernel(function: Function) -> Function:
     """Compiles on first use and caches on disk. It frees the GIL, so a worker's heartbeat goes on."""
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compile(function)
 
 
 def bare_kernel(function: Function) -> Function:
     """A `kernel` that makes no arrays, and so need not count references to them on each inner call."""
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    return _compile(function, _nrt=False)

@@ -1,5 +1,7 @@
 """What a given plan can cost."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from solver_core.compiled import Floats, Ints
@@ -15,6 +17,7 @@ from solver_core.problem.results import (
     Order,
     Outcome,
     Plan,
+    PlanWarning,
 )
 from solver_core.scenarios.budget import allowance
 from solver_core.scenarios.distribution import cost_distribution
@@ -31,7 +34,8 @@ def evaluate(
 
     A plan that breaks a capacity or an order rule is costed as it is, with a warning.
 
-    >>> item = Instance(demand=[0, 10], holding_cost=1, backorder_cost=5, lead_time={"nominal": 1, "max_late": 1})
+    >>> lead_time = {"nominal": 1, "max_late": 1}
+    >>> item = Instance(demand=[0, 10], holding_cost=1, backorder_cost=5, lead_time=lead_time)
     >>> evaluate(item, EvaluateRequest(quantities=[10])).worst.cost
     50.0
     """
@@ -43,13 +47,26 @@ def evaluate(
     )
 
 
-def assess(lattice: Lattice, quantities: Floats, request: PlanRequest, budget: float | None) -> Assessment:
+def assess(
+    lattice: Lattice,
+    quantities: Floats,
+    request: PlanRequest,
+    budget: float | None,
+    has_time: Callable[[], bool] = lambda: True,
+) -> Assessment:
     """Costs a plan from its quantities alone, whatever a solver believed about it."""
     instance, totals = lattice.instance, running_totals(quantities)
     cell_costs = lattice.cell_costs(totals)
     best = best_scenario(lattice, scenario_graph(lattice, request.best_set(instance)), cell_costs)
     worst = worst_scenario(lattice, scenario_graph(lattice, request.worst_set(instance)), cell_costs)
     worst_outcome = _outcome(lattice, quantities, totals, worst.arrivals)
+    distribution = cost_distribution(
+        lattice, totals, lattice.order_cost(quantities), request, budget, has_time
+    )
+    warnings = plan_warnings(lattice, quantities, totals)
+    if (sampled := sum(distribution.histogram.counts)) < request.samples:
+        message = f"The solve was stopped after {sampled:,} of {request.samples:,} samples."
+        warnings.append(PlanWarning(code="fewer_samples", message=message))
     return Assessment(
         cost_budget=budget,
         cost_budget_met=None if budget is None else worst_outcome.cost <= allowance(budget),
@@ -62,8 +79,8 @@ def assess(lattice: Lattice, quantities: Floats, request: PlanRequest, budget: f
         best=_outcome(lattice, quantities, totals, best.arrivals),
         worst=worst_outcome,
         nominal=_outcome(lattice, quantities, totals, lattice.nominal),
-        distribution=cost_distribution(lattice, totals, lattice.order_cost(quantities), request, budget),
-        warnings=plan_warnings(lattice, quantities, totals),
+        distribution=distribution,
+        warnings=warnings,
     )
 
 

@@ -31,7 +31,9 @@ def _amount(quantity: float) -> str:
 
 def _listed(lattice: Lattice, periods: Ints) -> str:
     calendar = lattice.instance.calendar
-    names = [f"{at} ({calendar.date_of(at)})" if calendar else str(at) for at in periods[:_PERIODS_NAMED].tolist()]
+    names = [
+        f"{at} ({calendar.date_of(at)})" if calendar else str(at) for at in periods[:_PERIODS_NAMED].tolist()
+    ]
     more = len(periods) - _PERIODS_NAMED
     return f"period{'s' * (len(periods) > 1)} {', '.join(names)}" + (f" and {more} more" if more > 0 else "")
 
@@ -53,11 +55,11 @@ def _unavoidable_shortage(lattice: Lattice) -> Floats:
 def _out_of_reach(lattice: Lattice) -> Iterator[PlanWarning]:
     shortage = _unavoidable_shortage(lattice)
     if shortage.any():
+        when = _listed(lattice, lattice.demand_periods[shortage > 0])
         yield PlanWarning(
             code="unreachable_demand",
-            message=f"At nominal lead times no plan can meet the demand of "
-            f"{_listed(lattice, lattice.demand_periods[shortage > 0])} in time: lead time, capacity or order rules leave "
-            f"up to {_amount(shortage.max())} short.",
+            message=f"At nominal lead times no plan can meet the demand of {when} in time: lead time, "
+            f"capacity or order rules leave up to {_amount(shortage.max())} short.",
         )
 
 
@@ -66,8 +68,8 @@ def _unmet(lattice: Lattice, totals: Floats) -> Iterator[PlanWarning]:
     if shortage:
         yield PlanWarning(
             code="unmet_demand",
-            message=f"At nominal lead times the plan leaves a demand of {_amount(shortage)} unmet at the end of "
-            f"{_listed(lattice, lattice.demand_periods[-1:])}.",
+            message=f"At nominal lead times the plan leaves a demand of {_amount(shortage)} unmet at the "
+            f"end of {_listed(lattice, lattice.demand_periods[-1:])}.",
         )
 
 
@@ -75,10 +77,10 @@ def _late(lattice: Lattice, totals: Floats) -> Iterator[PlanWarning]:
     shortage = _nominal_shortage(lattice, totals)[:-1]
     chosen = shortage > _unavoidable_shortage(lattice)[:-1] * (1 + 1e-9)
     if chosen.any():
+        when, most = _listed(lattice, lattice.demand_periods[:-1][chosen]), _amount(shortage[chosen].max())
         yield PlanWarning(
             code="planned_backorder",
-            message=f"Even at nominal lead times the plan is short in "
-            f"{_listed(lattice, lattice.demand_periods[:-1][chosen])}, by up to {_amount(shortage[chosen].max())}.",
+            message=f"Even at nominal lead times the plan is short in {when}, by up to {most}.",
         )
 
 
@@ -104,9 +106,8 @@ def _excess(lattice: Lattice, quantities: Floats, totals: Floats) -> Iterator[Pl
 
 def _broken_rules(lattice: Lattice, quantities: Floats) -> Iterator[PlanWarning]:
     for rule, broken in broken_rules(lattice, quantities).items():
-        message = (
-            f"The plan breaks {rule} in order {_listed(lattice, np.flatnonzero(broken) + 1)}. It is costed as given."
-        )
+        when = _listed(lattice, np.flatnonzero(broken) + 1)
+        message = f"The plan breaks {rule} in order {when}. It is costed as given."
         yield PlanWarning(code="broken_rule", message=message)
 
 

@@ -1,8 +1,8 @@
 """The best plan for a request."""
 
 import time
-
-import numpy as np
+from dataclasses import replace
+from functools import cache
 
 from solver_core.control import Control
 from solver_core.evaluate import assess
@@ -30,16 +30,21 @@ def solve(instance: Instance, request: SolveRequest, control: Control = _UNWATCH
     >>> solve(item, SolveRequest(criterion="min_max")).plan.quantities
     [10.0, 0.0]
     """
-    started = time.monotonic()
     check_instance(instance, control.limits)
     check_request(instance, request, control.limits)
-    lattice = Lattice(instance)
+    warm_up()
+    return _solve(instance, request, control)
+
+
+def _solve(instance: Instance, request: SolveRequest, control: Control) -> SolveResult:
+    started, lattice = time.monotonic(), Lattice(instance)
     seconds = max(request.time_limit - sampling_seconds(lattice, request.samples), request.time_limit / 2)
     clock = Clock(started + seconds, control.cancelled, control.limits.memory_mb * 2**20)
     stages = Stages(lattice, request, clock, control.on_progress)
     found = stages.run()
     quantities = found.incumbent.quantities
-    assessment = assess(lattice, quantities, request, stages.budget)
+    last_call = replace(clock, deadline=started + 1.05 * request.time_limit + 0.3)
+    assessment = assess(lattice, quantities, request, stages.budget, last_call.has_time)
     value = found.incumbent.objective.score(quantities, running_totals(quantities)).value
     proof = progress(value, found.incumbent.bound)
     # A budget that is not settled leaves the answer open, however small its own gap is.
@@ -57,10 +62,11 @@ def solve(instance: Instance, request: SolveRequest, control: Control = _UNWATCH
     )
 
 
+@cache
 def warm_up() -> None:
-    """Compiles the solver, or loads it from its cache, so that the first real solve keeps its time limit."""
-    demand = np.random.default_rng(0).integers(1, 10, 8).tolist()
+    """Compiles the solver, or loads it from its cache. The first solve does so before its clock starts."""
+    demand = [8, 6, 5, 3, 3, 1, 1, 1]
     lead_time = {"nominal": 1, "max_late": 2}
     item = {"demand": demand, "holding_cost": 1, "backorder_cost": 4, "setup_cost": 6, "lead_time": lead_time}
-    request = SolveRequest(criterion="r_star", cost_budget_ratio=1.02, time_limit=3600, samples=10)
-    solve(Instance.model_validate(item), request)
+    request = SolveRequest(criterion="r_star", cost_budget_ratio=1.02, time_limit=3600, gap=0, samples=10)
+    _solve(Instance.model_validate(item), request, _UNWATCHED)

@@ -29,6 +29,9 @@ class Clock:
     def share(self, part: float) -> "Clock":
         return self.within(part * self.seconds_left())
 
+    def has_time(self) -> bool:
+        return bool(self.seconds_left()) and not self.cancelled()
+
     def check(self) -> None:
         if self.cancelled():
             raise Stopped("cancelled")

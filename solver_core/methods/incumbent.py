@@ -26,7 +26,6 @@ class Incumbent:
         grid: Grid,
         gap: float,
         plans: Iterable[Floats],
-        on_progress: Callable[[SolveProgress], None] = lambda _: None,
         target: float = -math.inf,
     ) -> None:
         self.objective, self.grid, self.gap, self.target = objective, grid, gap, target
@@ -37,7 +36,6 @@ class Incumbent:
         self.bound = 0.0
         for steps in (self.totals, *plans):
             self.offer(steps)
-        self.watch(on_progress)
 
     def watch(self, on_progress: Callable[[SolveProgress], None]) -> None:
         self._on_progress = on_progress

@@ -62,7 +62,11 @@ class Objective:
     def with_price_on_cap(self, price: float) -> "Objective":
         """No cap, and `price` more weight on the worst cost instead."""
         share = 1 / (1 + price)
-        worst, best, cells = share * (self.worst_weight + price), share * self.best_weight, share * self.cell_weights
+        worst, best, cells = (
+            share * (self.worst_weight + price),
+            share * self.best_weight,
+            share * self.cell_weights,
+        )
         return replace(self, worst_weight=worst, best_weight=best, cell_weights=cells, cap=math.inf)
 
     def with_best_scenario(self, arrivals: Ints) -> "Objective":

@@ -1,8 +1,9 @@
-"""The solves behind one request: the min-max cost for a ratio, whether the budget can be met, and the plan."""
+"""The solves behind a request: the min-max cost for a ratio, whether the budget can be met, and the plan."""
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from solver_core.scenarios.budget import allowance
 from solver_core.scenarios.lattice import Lattice
 
 # The most of the time that is left that goes to the min-max cost behind a ratio, and to a shortcut.
-_RATIO_SHARE, _SHORTCUT_SHARE = 0.5, 0.3
+_RATIO_SHARE, _SHORTCUT_SHARE = 0.5, 0.2
 
 
 class Found(NamedTuple):
@@ -55,28 +56,31 @@ class Stages:
     def run(self) -> Found:
         objective, request, clock = self._objective, self._request, self._clock
         if not request.has_budget(objective.lattice.instance):
-            return self._improve(self._incumbent(objective, self._on_progress), clock)
-        floor = 0.0
-        if not objective.needs_worst and request.method != "paper":
-            # The best plan with no cap is a bound, and it is the answer if it meets the budget.
-            floor = self._improve(self._incumbent(objective), clock.share(_SHORTCUT_SHARE)).incumbent.bound
+            incumbent = self._incumbent(objective)
+            incumbent.watch(self._on_progress)
+            return self._improve(incumbent, clock)
         if self.budget is None:
-            self.budget = self._budget_from_ratio(floor)
-        safest = self._improve(self._incumbent(objective.min_max(), target=allowance(self.budget)), clock)
+            self.budget = self._budget_from_ratio()
+        safest = self._improve(self._incumbent(objective.min_max(), allowance(self.budget)), clock)
         if safest.incumbent.value > allowance(self.budget):
             self._doubt_if_within_reach(safest, self.budget)
             return safest
-        capped = self._incumbent(replace(objective, cap=self.budget), self._on_progress)
-        capped.raise_bound(floor)
+        capped = self._incumbent(replace(objective, cap=self.budget))
+        capped.watch(self._on_progress)
+        if uncapped := self._uncapped:
+            capped.offer(uncapped.steps)
+            capped.raise_bound(uncapped.bound)
         return self._improve(capped, clock)
 
-    def _incumbent(
-        self,
-        objective: Objective,
-        on_progress: Callable[[SolveProgress], None] = lambda _: None,
-        target: float = -math.inf,
-    ) -> Incumbent:
-        return Incumbent(objective, self._grid, self._request.gap, self._plans, on_progress, target)
+    @cached_property
+    def _uncapped(self) -> Incumbent | None:
+        """The best plan with no cap, if quick to find: a bound, and the answer if it meets the budget."""
+        if self._objective.needs_worst or self._request.method == "paper":
+            return None
+        return self._improve(self._incumbent(self._objective), self._clock.share(_SHORTCUT_SHARE)).incumbent
+
+    def _incumbent(self, objective: Objective, target: float = -math.inf) -> Incumbent:
+        return Incumbent(objective, self._grid, self._request.gap, self._plans, target)
 
     def _improve(self, incumbent: Incumbent, clock: Clock) -> Found:
         name, improve = choose_method(self._request.method, incumbent.objective)
@@ -89,36 +93,33 @@ class Stages:
         self._plans.append(incumbent.steps)
         return Found(incumbent, "gap" if incumbent.is_proven else reason, name)
 
-    def _budget_from_ratio(self, floor: float) -> float:
+    def _budget_from_ratio(self) -> float:
         request, objective = self._request, self._objective
         assert request.cost_budget_ratio is not None
         basis = objective.min_max()
         if request.cost_budget_basis == "all":
             basis = replace(basis, worst_set=scenario_set(objective.lattice, ALL))
-        shown: list[SolveProgress] = []
+        incumbent, floor = self._incumbent(basis), 0.0
 
-        def report(step: SolveProgress) -> None:
+        @lru_cache(1)
+        def report(_worst_cost: float, floor: float) -> None:
             # Until the budget is known, the plan in hand is the safest one so far.
-            if not shown or step.objective != shown[-1].objective:
-                shown[:] = [step]
-                self._on_progress(
-                    progress(objective.score(incumbent.quantities, incumbent.totals).value, floor)
-                )
+            self._on_progress(progress(objective.score(incumbent.quantities, incumbent.totals).value, floor))
 
-        incumbent = self._incumbent(basis)
-        incumbent.watch(report)
+        incumbent.watch(lambda step: report(step.objective, floor))
+        floor = self._uncapped.bound if self._uncapped else 0.0
         found = self._improve(incumbent, self._clock.share(_RATIO_SHARE))
         if not incumbent.is_proven:
             message = (
-                f"The min-max cost behind cost_budget_ratio is not proven: it lies between {incumbent.bound:,.2f} "
-                f"and {incumbent.value:,.2f}. The budget uses the higher figure."
+                f"The min-max cost behind cost_budget_ratio is not proven: it lies between "
+                f"{incumbent.bound:,.2f} and {incumbent.value:,.2f}. The budget uses the higher figure."
             )
             self.doubts.append(Doubt(found.stop_reason, PlanWarning(code="budget_unproven", message=message)))
         return request.cost_budget_ratio * incumbent.value
 
     def _doubt_if_within_reach(self, safest: Found, budget: float) -> None:
         if safest.incumbent.bound < budget:
-            message = "The solve stopped before it found a plan within the cost budget or proved that there is none."
+            message = "The solve stopped with no plan within the cost budget, and no proof that none exists."
             self.doubts.append(
                 Doubt(safest.stop_reason, PlanWarning(code="budget_undecided", message=message))
             )

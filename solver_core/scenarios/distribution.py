@@ -1,5 +1,7 @@
 """The spread of a plan's cost over all scenarios."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from solver_core.compiled import Floats
@@ -17,13 +19,18 @@ _SECONDS_PER_MOVE = 8e-9
 
 
 def cost_distribution(
-    lattice: Lattice, totals: Floats, order_cost: float, request: PlanRequest, budget: float | None
+    lattice: Lattice,
+    totals: Floats,
+    order_cost: float,
+    request: PlanRequest,
+    budget: float | None,
+    has_time: Callable[[], bool],
 ) -> Distribution:
     law, graph, cell_costs = Law(lattice), scenario_graph(lattice, ALL), lattice.cell_costs(totals)
     least = order_cost + best_scenario(lattice, graph, cell_costs).stock_cost
     most = order_cost + worst_scenario(lattice, graph, cell_costs).stock_cost
     mean, std = law.mean_and_std(cell_costs)
-    costs = np.clip(order_cost + law.sample(cell_costs, request.samples, request.seed), least, most)
+    costs = np.clip(order_cost + law.sample(cell_costs, request.samples, request.seed, has_time), least, most)
     return Distribution(
         min=least,
         max=most,

@@ -60,7 +60,7 @@ class Lattice:
         self.cells = self._build_cells()
 
     def _cell_at(self, arrived: Ints, period: Ints) -> Ints:
-        return self.level_start[arrived] + period - self._first[arrived]
+        return np.asarray(self.level_start[arrived] + period - self._first[arrived])
 
     def _build_cells(self) -> Cells:
         arrived = np.repeat(np.arange(self.orders + 1), np.diff(self.level_start))
@@ -104,7 +104,7 @@ class Lattice:
 
     def padded(self, safety_lead_time: int) -> Ints:
         """The arrivals if every order is this late, as far as its window allows."""
-        return np.minimum(self.nominal + safety_lead_time, self.latest)
+        return np.asarray(np.minimum(self.nominal + safety_lead_time, self.latest))
 
 
 def running_totals(quantities: Floats) -> Floats:

@@ -1,11 +1,15 @@
 """How likely each scenario is: one chance per cell that the next order arrives there."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from solver_core.compiled import Floats, Ints, kernel
 from solver_core.scenarios.lattice import Cells, Lattice
+
+# These take at most a few tenths of a second.
+_ALWAYS_SAMPLED = 10_000
 
 
 class Law:
@@ -21,15 +25,18 @@ class Law:
         mean, variance = _moments(self._cells, self._chance, cell_costs)
         return mean, math.sqrt(variance)
 
-    def sample(self, cell_costs: Floats, samples: int, seed: int) -> Floats:
+    def sample(self, cell_costs: Floats, samples: int, seed: int, has_time: Callable[[], bool]) -> Floats:
         """The stock cost in sampled scenarios. The scenarios depend on the seed, not on the plan."""
         cells, random = self._cells, np.random.default_rng(seed)
         steps = int(cells.arrived[-1] + cells.period[-1] - cells.period[0])
-        costs = np.empty(samples)
+        costs, done = np.empty(samples), 0
         for part in np.array_split(costs, math.ceil(samples * steps / 100_000)):
             draws = random.random((steps, len(part)))
             _walk(cells.after_close, cells.after_arrival, self._chance, cell_costs, draws, part)
-        return costs
+            done += len(part)
+            if done >= _ALWAYS_SAMPLED and not has_time():
+                break
+        return costs[:done]
 
 
 def _given_chance(cells: Cells, weights: dict[int, float]) -> Floats:

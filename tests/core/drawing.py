@@ -52,7 +52,12 @@ def draw_uncertainty(draw: random.Random, most=3):
 
 def draw_request(draw: random.Random, criterion, most=3):
     """It has no cost budget yet."""
-    request = {"criterion": criterion, "uncertainty": draw_uncertainty(draw, most), "gap": 1e-7, "samples": 20}
+    request = {
+        "criterion": criterion,
+        "uncertainty": draw_uncertainty(draw, most),
+        "gap": 1e-7,
+        "samples": 20,
+    }
     if draw.random() < 0.3:
         request["best_case_uncertainty"] = draw_uncertainty(draw, most)
     if criterion == "hurwicz":

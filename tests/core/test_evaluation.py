@@ -18,7 +18,11 @@ def draw_plan(seed):
     draw = random.Random(seed)
     data = draw_instance(draw, orders=5)
     scale = max(data["demand"]) or 1
-    return draw, data, [round(draw.choice([0, 1, 2]) * draw.random() * scale, 3) for _ in range(data["order_periods"])]
+    return (
+        draw,
+        data,
+        [round(draw.choice([0, 1, 2]) * draw.random() * scale, 3) for _ in range(data["order_periods"])],
+    )
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -34,7 +38,9 @@ def test_best_and_worst_are_the_extremes_of_their_sets(seed):
         assert outcome.lead_times in scenarios.tolist()
         assert outcome.cost == pytest.approx(pick(listing.costs([plan], scenarios)))
         assert outcome.cost == pytest.approx(listing.costs([plan], [outcome.lead_times]).item())
-        assert outcome.cost == pytest.approx(outcome.setup + outcome.production + outcome.holding + outcome.backorder)
+        assert outcome.cost == pytest.approx(
+            outcome.setup + outcome.production + outcome.holding + outcome.backorder
+        )
         assert outcome.net_stock == pytest.approx(listing.stock([plan], [outcome.lead_times])[0, 0], abs=1e-9)
 
 
@@ -47,17 +53,23 @@ def test_the_distribution_is_that_of_all_scenarios(seed):
     spread = evaluated(data, plan, cost_budget=budget, samples=20_000).distribution
     exact = costs.min(), costs.max(), costs.mean(), costs.std()
     assert (spread.min, spread.max, spread.mean, spread.std) == pytest.approx(exact, abs=1e-7)
-    assert spread.shortage_probability == pytest.approx((listing.stock([plan], listing.scenarios())[0] < -1e-9).mean(0))
+    assert spread.shortage_probability == pytest.approx(
+        (listing.stock([plan], listing.scenarios())[0] < -1e-9).mean(0)
+    )
     assert spread.over_budget_probability == pytest.approx((costs > budget + 1e-7).mean(), abs=0.015)
     assert sum(spread.histogram.counts) == 20_000
     for share, cost in spread.quantiles.items():
         assert (costs < cost - 1e-7).mean() - 0.015 <= float(share) <= (costs <= cost + 1e-7).mean() + 0.015
 
 
-@pytest.mark.parametrize("weights", [{"2": 6, "3": 3, "4": 1}, {"1": 1, "4": 1}, {"0": 0, "2": 1, "3": 5, "5": 0}])
+@pytest.mark.parametrize(
+    "weights", [{"2": 6, "3": 3, "4": 1}, {"1": 1, "4": 1}, {"0": 0, "2": 1, "3": 5, "5": 0}]
+)
 def test_each_order_keeps_its_given_law(weights):
     lead_time = {"nominal": 2, "probabilities": weights}
-    lattice = Lattice(Instance(demand=[1] * 14, order_periods=6, holding_cost=1, backorder_cost=1, lead_time=lead_time))
+    lattice = Lattice(
+        Instance(demand=[1] * 14, order_periods=6, holding_cost=1, backorder_cost=1, lead_time=lead_time)
+    )
     closes, cells = Law(lattice).close_probability, lattice.cells
     for order in range(1, 7):
         for lead in range(6):
@@ -79,14 +91,21 @@ def test_probabilities_steer_the_expected_plan():
 
 def test_samples_follow_the_seed_on_a_horizon_with_too_many_scenarios_to_count():
     item = generate_instance(600, lead_time=3, max_early=1, max_late=3)
-    first, again, other = (evaluated(item, item.demand[:600], seed=seed, samples=500).distribution for seed in (1, 1, 2))
+    first, again, other = (
+        evaluated(item, item.demand[:600], seed=seed, samples=500).distribution for seed in (1, 1, 2)
+    )
     assert first == again
     assert first.quantiles != other.quantiles
     assert first.min < first.mean == other.mean < first.max
 
 
 def test_empty_periods_spend_the_budget():
-    item = {"demand": [0, 10, 0, 0, 0], "holding_cost": 0, "backorder_cost": 1, "lead_time": {"nominal": 1, "max_late": 3}}
+    item = {
+        "demand": [0, 10, 0, 0, 0],
+        "holding_cost": 0,
+        "backorder_cost": 1,
+        "lead_time": {"nominal": 1, "max_late": 3},
+    }
     worst = [evaluated(item, [10, 0, 0, 0], uncertainty={"type": "count", "budget": n}).worst for n in (1, 2)]
     assert [(case.cost, case.lead_times) for case in worst] == [(10, [2, 1, 1, 1]), (20, [3, 2, 1, 1])]
 
@@ -101,4 +120,8 @@ def test_orders_carry_dates():
     }
     (order,) = evaluated(item, [0, 5]).model_dump(mode="json")["plan"]["orders"]
     assert order["order_date"] == "2027-01-11"
-    assert order["arrival_dates"] == {"earliest": "2027-01-18", "nominal": "2027-01-25", "latest": "2027-02-01"}
+    assert order["arrival_dates"] == {
+        "earliest": "2027-01-18",
+        "nominal": "2027-01-25",
+        "latest": "2027-02-01",
+    }

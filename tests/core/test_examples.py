@@ -16,9 +16,17 @@ def test_docstring_examples_run(module):
 @pytest.mark.parametrize("periods", [1, 2, 10, 15])
 def test_generated_instances_have_the_papers_shape(periods):
     item = generate.generate_instance(periods, seed=periods)
-    assert (item.order_count, item.first_demand_period, item.last_demand_period) == (periods, periods + 1, 2 * periods + 1)
+    assert (item.order_count, item.first_demand_period, item.last_demand_period) == (
+        periods,
+        periods + 1,
+        2 * periods + 1,
+    )
     assert 75 <= min(item.demand) <= max(item.demand) <= 750
     assert item.backorder_cost[-1] == 1e6
     assert item.first_demand_period <= item.arrivals().earliest[0]
     assert item.arrivals().latest[-1] <= item.last_demand_period
-    assert item == generate.generate_instance(periods, seed=periods) != generate.generate_instance(periods, seed=99)
+    assert (
+        item
+        == generate.generate_instance(periods, seed=periods)
+        != generate.generate_instance(periods, seed=99)
+    )

@@ -28,7 +28,9 @@ def test_the_safest_plan_may_be_fractional(method):
     # Either the first order is early or the second is late, so the worst cost is max(2 * first, 3 * second).
     item = {"demand": [0, 0, 3, 0], "holding_cost": [0, 2, 9, 9], "backorder_cost": [0, 0, 3, 9]}
     item["lead_time"] = {"nominal": [2, 1], "max_early": [1, 0], "max_late": [0, 1]}
-    result = solved(item, criterion="min_max", uncertainty={"type": "count", "budget": 1}, method=method, gap=0)
+    result = solved(
+        item, criterion="min_max", uncertainty={"type": "count", "budget": 1}, method=method, gap=0
+    )
     assert (result.objective, *result.plan.quantities) == pytest.approx((3.6, 1.8, 1.2))
 
 
@@ -45,7 +47,9 @@ def test_the_min_max_plan_meets_a_ratio_of_one(method, seed):
 
 def test_a_ratio_can_be_taken_over_all_scenarios():
     item = rolling(8)
-    result = solved(item, criterion="r_star", uncertainty=COUNT, cost_budget_ratio=1.25, cost_budget_basis="all", gap=0)
+    result = solved(
+        item, criterion="r_star", uncertainty=COUNT, cost_budget_ratio=1.25, cost_budget_basis="all", gap=0
+    )
     assert result.cost_budget == pytest.approx(1.25 * solved(item, criterion="min_max", gap=0).objective)
 
 
@@ -59,7 +63,9 @@ def test_a_budget_just_below_the_min_max_cost_is_settled_whatever_the_gap():
 
 
 @pytest.mark.parametrize("factor", [1000, 0.001, 1 / 3, 453.59237])
-@pytest.mark.parametrize("asked", [{"criterion": "min_min"}, {"criterion": "r_star", "cost_budget_ratio": 1.05}])
+@pytest.mark.parametrize(
+    "asked", [{"criterion": "min_min"}, {"criterion": "r_star", "cost_budget_ratio": 1.05}]
+)
 def test_the_unit_of_measure_changes_no_cost(factor, asked):
     item = rolling(12)
     converted = {field: (np.array(item[field]) * factor).tolist() for field in ("demand", "capacity")}
@@ -71,7 +77,9 @@ def test_the_unit_of_measure_changes_no_cost(factor, asked):
 
 def test_a_long_horizon_with_no_setup_costs_gives_the_optimum_of_the_lp():
     item = rolling(40) | {"setup_cost": 0}
-    search, lp = (solved(item, criterion="min_max", uncertainty=COUNT, gap=1e-8, method=m) for m in ("auto", "mip"))
+    search, lp = (
+        solved(item, criterion="min_max", uncertainty=COUNT, gap=1e-8, method=m) for m in ("auto", "mip")
+    )
     assert (search.status, search.objective) == ("optimal", pytest.approx(lp.objective, rel=1e-7))
 
 
@@ -85,10 +93,17 @@ def test_an_optimum_that_scip_misses_beside_a_huge_backorder_cost_is_found():
         "setup_cost": 21,
         "unit_cost": [0, 1.39377, 1.17404, 0.88372, 0.03244, 0, 1.72855, 0.76631],
         "scheduled_receipts": [{"period": 5, "quantity": 6}, {"period": 9, "quantity": 4}],
-        "lead_time": {"nominal": 2, "max_early": [1, 1, 0, 0, 2, 2, 0, 2], "max_late": [0, 1, 2, 0, 2, 0, 0, 2]},
+        "lead_time": {
+            "nominal": 2,
+            "max_early": [1, 1, 0, 0, 2, 2, 0, 2],
+            "max_late": [0, 1, 2, 0, 2, 0, 0, 2],
+        },
     }
     request = {"criterion": "r_star", "cost_budget": solved(item, criterion="min_max", gap=1e-6).objective}
     result, search = (solved(item, **request, method=method, gap=1e-6) for method in ("mip", "auto"))
     (value,), (worst,) = Listing(item).score([result.plan.quantities], request)
-    assert (result.status, result.objective, value) == ("optimal", *[pytest.approx(search.objective, rel=1e-5)] * 2)
+    assert (result.status, result.objective, value) == (
+        "optimal",
+        *[pytest.approx(search.objective, rel=1e-5)] * 2,
+    )
     assert worst <= request["cost_budget"] * (1 + 1e-8)

@@ -29,7 +29,11 @@ def near(value):
 def methods_for(data, request):
     needs_worst = request["criterion"] in ("min_max", "hurwicz") or "cost_budget" in request
     has_rules = data.get("min_order") or data.get("order_multiple")
-    return ["auto", "mip"] + ["dp"] * (not needs_worst) + ["paper"] * (not has_rules and request["criterion"] != "expected")
+    return (
+        ["auto", "mip"]
+        + ["dp"] * (not needs_worst)
+        + ["paper"] * (not has_rules and request["criterion"] != "expected")
+    )
 
 
 def with_budget(draw, data, request):
@@ -38,7 +42,9 @@ def with_budget(draw, data, request):
     if criterion != "r_star" and (criterion != "expected" or draw.random() < 0.4):
         return request
     safest = solved(data, **request | {"criterion": "min_max"}).objective
-    boldest = solved(data, **request | {"criterion": "min_min" if criterion == "r_star" else criterion}).worst.cost
+    boldest = solved(
+        data, **request | {"criterion": "min_min" if criterion == "r_star" else criterion}
+    ).worst.cost
     budget = draw.choice([0.9 * safest, *(safest + share * (boldest - safest) for share in (0.1, 0.4, 0.7))])
     return request | {"cost_budget": budget * (1 + 1e-4)}
 
@@ -50,17 +56,29 @@ def check_against_listing(seed, criterion, rules):
     judged, optimum = request, listing.optimum(request)
     for method, build in (("mip", build_compact), ("paper", build_paper)):
         if method in methods_for(data, request):
-            assert (method, scip_optimum(build, data, request)) == (method, pytest.approx(optimum, 1e-4, 1e-4))
+            assert (method, scip_optimum(build, data, request)) == (
+                method,
+                pytest.approx(optimum, 1e-4, 1e-4),
+            )
     if optimum == math.inf:
         judged = {"criterion": "min_max", "uncertainty": request["uncertainty"]}
         optimum = listing.optimum(judged)
     for method in methods_for(data, request):
         result = solved(data, **request, method=method)
         (value,), (worst,) = listing.score([result.plan.quantities], judged)
-        assert (method, result.status, result.objective, value) == (method, "optimal", near(optimum), near(optimum))
+        assert (method, result.status, result.objective, value) == (
+            method,
+            "optimal",
+            near(optimum),
+            near(optimum),
+        )
         assert listing.obeys_rules(result.plan.quantities)
         if "cost_budget" in request:
-            assert result.cost_budget_met == (judged is request) == (worst <= request["cost_budget"] * (1 + 1e-8) + 1e-9)
+            assert (
+                result.cost_budget_met
+                == (judged is request)
+                == (worst <= request["cost_budget"] * (1 + 1e-8) + 1e-9)
+            )
 
 
 @pytest.mark.parametrize("rules", [None, "minimum", "multiple"])
@@ -73,7 +91,9 @@ def test_each_method_finds_the_listed_optimum(seed, criterion, rules):
 def scip_optimum(build, data, request):
     """The model's own optimum, before the solver cleans, polishes or checks it."""
     lattice = Lattice(Instance.model_validate(data))
-    objective = replace(objective_of(lattice, SolveRequest(**request)), cap=request.get("cost_budget", math.inf))
+    objective = replace(
+        objective_of(lattice, SolveRequest(**request)), cap=request.get("cost_budget", math.inf)
+    )
     incumbent = Incumbent(objective, Grid(lattice), 0, [])
     form = Formulation(incumbent, Clock(math.inf, lambda: False, 2**30))
     build(form)

@@ -24,7 +24,9 @@ every_method = pytest.mark.parametrize("method", ["auto", "mip"])
 @pytest.mark.parametrize("pack", [0.1, 362.15])
 def test_orders_are_whole_packs_to_the_last_digit(asked, method, pack):
     demand = [0, 0, *(round(packs * pack, 6) for packs in (3, 7, 1.5, 6))]
-    result = solved(ITEM | {"demand": demand, "order_multiple": pack, "setup_cost": pack}, **asked, method=method)
+    result = solved(
+        ITEM | {"demand": demand, "order_multiple": pack, "setup_cost": pack}, **asked, method=method
+    )
     assert result.plan.orders
     assert {Decimal(repr(order.quantity)) % Decimal(repr(pack)) for order in result.plan.orders} == {0}
 
@@ -39,7 +41,9 @@ def test_no_order_is_a_hair_under_the_minimum(asked, method):
 @every_request
 @every_method
 def test_a_multiple_never_passes_the_capacity(asked, method):
-    result = solved(ITEM | {"demand": [0, 0, 0, 500], "order_multiple": 40, "capacity": 100}, **asked, method=method)
+    result = solved(
+        ITEM | {"demand": [0, 0, 0, 500], "order_multiple": 40, "capacity": 100}, **asked, method=method
+    )
     assert max(result.plan.quantities) == 80
     assert {"unreachable_demand", "unmet_demand"} <= warning_codes(result)
 
@@ -58,9 +62,14 @@ def test_a_receipt_months_ahead_hides_no_shortage(asked):
 
 
 def test_a_minimum_far_above_the_need_gives_a_warning():
-    result = solved(ITEM | {"demand": [0, 10, 10], "min_order": 200, "holding_cost": 0.01}, criterion="nominal")
+    result = solved(
+        ITEM | {"demand": [0, 10, 10], "min_order": 200, "holding_cost": 0.01}, criterion="nominal"
+    )
     (warning,) = result.warnings
-    assert (warning.code, warning.message) == ("excess_stock", "With min_order 200, the plan orders 200 where 20 is needed.")
+    assert (warning.code, warning.message) == (
+        "excess_stock",
+        "With min_order 200, the plan orders 200 where 20 is needed.",
+    )
 
 
 def test_demand_before_the_first_arrival_gives_a_warning_with_its_date():
@@ -76,6 +85,12 @@ def test_demand_that_is_cheaper_to_leave_gives_a_warning():
 
 
 def test_a_given_plan_that_breaks_a_rule_is_costed_with_a_warning():
-    result = evaluated(ITEM | {"demand": [0, 7, 30], "min_order": 10, "order_multiple": 5, "capacity": 25}, [7, 30])
+    result = evaluated(
+        ITEM | {"demand": [0, 7, 30], "min_order": 10, "order_multiple": 5, "capacity": 25}, [7, 30]
+    )
     assert result.nominal.cost == 0
-    assert [warning.message.split()[3] for warning in result.warnings] == ["capacity", "min_order", "order_multiple"]
+    assert [warning.message.split()[3] for warning in result.warnings] == [
+        "capacity",
+        "min_order",
+        "order_multiple",
+    ]

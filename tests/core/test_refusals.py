@@ -8,7 +8,12 @@ from pydantic import ValidationError
 
 from tests.core.solving import evaluated, solved
 
-ITEM = {"demand": [0, 5, 5, 5], "holding_cost": 1, "backorder_cost": 2, "lead_time": {"nominal": 1, "max_late": 1}}
+ITEM = {
+    "demand": [0, 5, 5, 5],
+    "holding_cost": 1,
+    "backorder_cost": 2,
+    "lead_time": {"nominal": 1, "max_late": 1},
+}
 
 
 def blamed(call, *arguments, **fields):
@@ -81,6 +86,8 @@ def test_a_lattice_that_cannot_fit_in_memory():
 
 def test_the_library_loads_no_web_database_or_broker_package():
     script = "import sys, solver_core.solve; print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    loaded = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    ).stdout.split()
     assert "solver_core.solve" in loaded
     assert not {"fastapi", "starlette", "sqlalchemy", "celery", "redis", "service"} & set(loaded)

@@ -19,7 +19,9 @@ def good():
 
 def check_is_honest(result, good, reason):
     assert (result.status, result.stop_reason) == ("feasible", reason)
-    assert result.objective == pytest.approx(evaluated(YEAR, result.plan.quantities, uncertainty=COUNT).worst.cost)
+    assert result.objective == pytest.approx(
+        evaluated(YEAR, result.plan.quantities, uncertainty=COUNT).worst.cost
+    )
     assert result.gap == pytest.approx(1 - result.bound / result.objective)
     assert result.bound <= good.objective
     assert result.objective >= good.bound
@@ -51,12 +53,18 @@ def test_progress_only_improves():
 
 @pytest.mark.parametrize("method", ["auto", "paper"])
 def test_a_memory_limit_returns_a_plan(good, method):
-    check_is_honest(solved(YEAR, Control(limits=Limits(memory_mb=1)), **HARD, method=method), good, "memory_limit")
+    check_is_honest(
+        solved(YEAR, Control(limits=Limits(memory_mb=1)), **HARD, method=method), good, "memory_limit"
+    )
 
 
 def test_a_dp_that_outgrows_its_memory_returns_a_plan():
     result = solved(YEAR, Control(limits=Limits(memory_mb=1)), criterion="min_min", uncertainty=COUNT)
-    assert (result.status, result.stop_reason, result.objective) == ("feasible", "memory_limit", result.best.cost)
+    assert (result.status, result.stop_reason, result.objective) == (
+        "feasible",
+        "memory_limit",
+        result.best.cost,
+    )
 
 
 def test_a_known_plan_is_never_lost(good):
@@ -78,3 +86,9 @@ def test_a_budget_that_is_neither_met_nor_ruled_out_is_flagged(good):
     result = solved(YEAR, criterion="r_star", uncertainty=COUNT, cost_budget=good.objective, time_limit=1e-6)
     assert (result.status, result.cost_budget_met) == ("feasible", False)
     assert "budget_undecided" in warning_codes(result)
+
+
+def test_sampling_stops_with_the_solve():
+    result = solved(YEAR, Control(cancelled=lambda: True), **HARD, samples=1_000_000)
+    assert 10_000 <= sum(result.distribution.histogram.counts) < 20_000
+    assert "fewer_samples" in warning_codes(result)

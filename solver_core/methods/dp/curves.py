@@ -77,6 +77,13 @@ def clip(pool: Floats, top: int, curve: Curve, low: float, high: float) -> Curve
 
 
 @bare_kernel
+def raise_by(pool: Floats, curve: Curve, amount: float) -> None:
+    """Changes the curve in place."""
+    for piece in range(curve[0], curve[1]):
+        pool[piece, LOWEST] += amount
+
+
+@bare_kernel
 def mirror(pool: Floats, top: int, curve: Curve) -> Curve:
     """The curve of -x."""
     stop = top

@@ -1,5 +1,6 @@
 """The cheapest plan for given cell weights, and what can be ruled out around it."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -11,7 +12,9 @@ from solver_core.methods.clock import Clock, Stopped
 from solver_core.methods.dp import sweeps
 from solver_core.methods.dp.sweeps import FREE, FULL, OFF, ON, Layout, Pass
 from solver_core.methods.grid import Grid
-from solver_core.scenarios.graph import Graph
+from solver_core.methods.objective import Objective
+from solver_core.problem.uncertainty import ALL
+from solver_core.scenarios.graph import Graph, scenario_graph, spending
 from solver_core.scenarios.lattice import Lattice
 
 _ROW_BYTES = 32
@@ -19,18 +22,20 @@ _MEMORY_SHARE = 0.6
 
 
 class Region(NamedTuple):
-    """A set of plans and paths: the range of the total at each node (empty if `low > high`), and the setups."""
+    """A set of plans and paths: the setups, and the total's range at each node (none if `low > high`)."""
 
     low: Floats
     high: Floats
     setups: Ints
 
-    def joined(self, other: "Region") -> "Region":
-        """The smallest region that holds both."""
-        lows = [np.where(part.low <= part.high, part.low, np.inf) for part in (self, other)]
-        highs = [np.where(part.low <= part.high, part.high, -np.inf) for part in (self, other)]
-        setups = np.where(self.setups == other.setups, self.setups, FREE)
-        return Region(np.minimum(*lows), np.maximum(*highs), setups)
+
+class Weights(NamedTuple):
+    """What the DP minimises: the weighted sum of these costs."""
+
+    cells: Floats  # of closing each cell, whatever the path
+    orders: float  # setups and units
+    path: float  # of the cells that the path closes
+    spend: float  # the budget that the path uses
 
 
 class Cheapest(NamedTuple):
@@ -39,20 +44,29 @@ class Cheapest(NamedTuple):
     arrivals: Ints
 
 
-def chain(lattice: Lattice) -> Graph:
+def _chain(lattice: Lattice) -> Graph:
     """One node per number of orders placed, for an objective in which the plan does not pick a scenario."""
     following = np.append(np.arange(1, lattice.orders + 1), -1)
     return Graph(lattice.level_start[:-1].copy(), np.full(lattice.orders + 1, -1), following)
 
 
 class PlanDP:
-    """Minimises order_weight * order cost + weights @ cell costs + path_weight * the cost along one path.
+    """The cheapest plan together with a path, which is its best case.
 
-    With zero `weights` this is the paper's pseudopolynomial algorithm for Min-Min, one order at a time.
+    With weights on orders and path alone this is the paper's pseudopolynomial algorithm for Min-Min, taken
+    one order at a time. With `prices_budget`, the path may pass the best case's budget and pays for what it
+    spends instead. That graph is smaller by a factor of the budget, and gives only a bound.
     """
 
-    def __init__(self, lattice: Lattice, grid: Grid, graph: Graph, clock: Clock) -> None:
+    def __init__(self, objective: Objective, grid: Grid, clock: Clock, prices_budget: bool = False) -> None:
+        lattice, (uncertainty, graph) = objective.lattice, objective.best_set
         cells, self._grid, self._clock = lattice.cells, grid, clock
+        if not objective.best_weight:
+            graph = _chain(lattice)
+        elif prices_budget:
+            graph = scenario_graph(lattice, ALL)
+        priced = uncertainty if prices_budget and objective.best_weight else ALL
+        self.budget = math.inf if priced.budget is None else float(priced.budget)
         stock = (grid.need[cells.demand_index], cells.holding * grid.step, cells.backorder * grid.step)
         terms = (
             lattice.setup_cost,
@@ -64,6 +78,7 @@ class PlanDP:
             *graph,
             arrived=cells.arrived,
             period=cells.period,
+            spend=spending(cells.lateness, priced),
             stock=np.column_stack(stock),
             level_start=lattice.level_start,
             terms=np.column_stack(terms),
@@ -82,8 +97,8 @@ class PlanDP:
         reachable = np.minimum(np.append(0, np.cumsum(grid.most * grid.is_open)), grid.ceiling)
         return Region(np.zeros(len(self.level)), reachable[self.level], np.where(grid.is_open, FREE, OFF))
 
-    def cheapest(self, region: Region, weights: Floats, order_weight: float, path_weight: float) -> Cheapest:
-        work = Pass(weights, order_weight, path_weight, *region, self._pool, self._curves)
+    def cheapest(self, region: Region, weights: Weights) -> Cheapest:
+        work = Pass(*weights, *region, self._pool, self._curves)
         top = self._run(partial(sweeps.backward, self.layout, work), len(self._curves) - 1, -1, 0)
         self._latest, self.rows = work, top
         orders = len(region.setups)
@@ -102,7 +117,9 @@ class PlanDP:
         self._run(partial(sweeps.forward, self.layout, work, cutoff, reached, possible), 0, nodes, self.rows)
         if work.low[-1] > work.high[-1]:
             return None
-        return Region(work.low, work.high, np.where(possible[:, ON], np.where(possible[:, OFF], FREE, ON), OFF))
+        return Region(
+            work.low, work.high, np.where(possible[:, ON], np.where(possible[:, OFF], FREE, ON), OFF)
+        )
 
     def holds(self, region: Region, steps: Floats, arrivals: Ints) -> Flags:
         """Which of these plans, each on its path, lie in the region."""
@@ -125,7 +142,9 @@ def _holds(layout: Layout, region: Region, steps: Floats, arrivals: Ints) -> Fla
         while node >= 0 and region.low[node] <= totals[order] <= region.high[node]:
             held[plan] = node == len(layout.cell) - 1
             may_wait = layout.after_close[node] >= 0
-            if order == len(region.setups) or (may_wait and layout.period[layout.cell[node]] < arrivals[plan, order]):
+            if order == len(region.setups) or (
+                may_wait and layout.period[layout.cell[node]] < arrivals[plan, order]
+            ):
                 node = layout.after_close[node]
                 continue
             size, setup = totals[order + 1] - totals[order], region.setups[order]

@@ -17,6 +17,7 @@ from solver_core.methods.dp.curves import (
     line,
     lower,
     mirror,
+    raise_by,
     span_below,
     stock_cost,
 )
@@ -36,6 +37,7 @@ class Layout(NamedTuple):
     after_arrival: Ints
     arrived: Ints  # by cell
     period: Ints
+    spend: Ints  # of the best case's budget, if the next order arrives here and the graph does not count it
     stock: Floats  # by cell: need, holding cost, backorder cost
     level_start: Ints
     terms: Floats  # by order: see `Terms`
@@ -49,6 +51,7 @@ class Pass(NamedTuple):
     weights: Floats  # by cell: of its cost, whatever the path
     order_weight: float
     path_weight: float  # of the stock cost along the graph's path
+    spend_price: float
     low: Floats  # by node: the range of the total
     high: Floats
     setups: Ints  # by order: OFF, ON or FREE
@@ -110,6 +113,7 @@ def _cost_to_go(layout: Layout, work: Pass, top: int, node: int) -> Curve:
             pool, top, _curve(work.curves, received), low, high + (0.0 if setup == OFF else terms[3])
         )
         result = _with_level(layout, work, result[1], result, order + 1)
+        raise_by(pool, result, work.spend_price * layout.spend[cell])
         if setup != OFF:
             result = place_order(pool, result[1], result, terms, setup == FREE)
     if closed >= 0:
@@ -163,6 +167,7 @@ def trace(layout: Layout, work: Pass, top: int, totals: Floats, arrivals: Ints) 
                     ordering, target = cheapest(pool, after, total + least, total + most, total, price)
                     if ordering + setup < cost:
                         cost, reached = ordering + setup, target
+                cost += work.spend_price * layout.spend[cell]
                 if waited + cost < best:
                     best, best_node, best_total = waited + cost, node, reached
             stock = total - layout.stock[cell, 0]
@@ -231,6 +236,7 @@ def _receive(
             curve = mirror(pool, curve[1], curve)
             top = curve[1]
         curve = _with_level(layout, work, top, curve, order + 1)
+        raise_by(pool, curve, work.spend_price * layout.spend[layout.cell[node]])
         least, top = _least_through(work, curve[1], curve, received)
         if top >= len(pool):
             return top, top

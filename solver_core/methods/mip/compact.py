@@ -4,7 +4,8 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from pyscipopt import SCIP_PARAMSETTING, quicksum
+from pyscipopt import quicksum
+from pyscipopt.scip import PY_SCIP_PARAMSETTING as SETTING
 
 from solver_core.methods.mip.formulation import Formulation, Linear
 from solver_core.scenarios.graph import spending
@@ -29,13 +30,15 @@ def build_compact(form: Formulation) -> None:
     weighted = np.flatnonzero(objective.cell_weights).tolist()
     form.finish(
         best=_best_case(form) if objective.best_weight else 0.0,
-        worst=_worst_case(form, [cell_cost(cell) for cell in range(len(cells.period))]) if objective.needs_worst else 0.0,
+        worst=_worst_case(form, [cell_cost(cell) for cell in range(len(cells.period))])
+        if objective.needs_worst
+        else 0.0,
         weighted_cells=form.weighted(objective.cell_weights[weighted], map(cell_cost, weighted)),
     )
-    form.model.setHeuristics(SCIP_PARAMSETTING.FAST)
+    form.model.setHeuristics(SETTING.FAST)
     form.model.setParams({"presolving/maxrestarts": 0, "branching/pscost/priority": 100_000})
     if objective.needs_worst:
-        form.model.setSeparating(SCIP_PARAMSETTING.OFF)
+        form.model.setSeparating(SETTING.OFF)
 
 
 def _worst_case(form: Formulation, cell_costs: list[Linear]) -> Linear:

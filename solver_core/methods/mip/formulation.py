@@ -44,11 +44,19 @@ class Formulation:
         self.model.hideOutput()
         lattice = self.lattice
         unit = _power_of_ten(max(max(grid.ceiling, 1) * grid.step, np.abs(lattice.need).max()) / _SCALED_NEED)
-        self.step, self.money = grid.step / unit, _power_of_ten((min(incumbent.value, objective.cap) or 1.0) / _SCALED_COST)
+        self.step, self.money = (
+            grid.step / unit,
+            _power_of_ten((min(incumbent.value, objective.cap) or 1.0) / _SCALED_COST),
+        )
         price = unit / self.money
         holding, backorder, unit_cost, setup_cost = (
             np.minimum(cost, _DEAREST).tolist()
-            for cost in (lattice.holding * price, lattice.backorder * price, lattice.unit_cost * price, lattice.setup_cost / self.money)
+            for cost in (
+                lattice.holding * price,
+                lattice.backorder * price,
+                lattice.unit_cost * price,
+                lattice.setup_cost / self.money,
+            )
         )
         self.stock = StockCost(holding, backorder, (lattice.need / unit).tolist())
         self.most: list[float] = (grid.most * grid.is_open * self.step).tolist()

@@ -26,7 +26,9 @@ def build_paper(form: Formulation) -> None:
     form.finish(
         best=_cheapest_flow(form) if objective.best_weight else 0.0,
         worst=_longest_path(form, totals) if objective.needs_worst else 0.0,
-        weighted_cells=quicksum(form.closing_cost(cells.demand_index[at], totals[cells.arrived[at]]) for at in fixed),
+        weighted_cells=quicksum(
+            form.closing_cost(cells.demand_index[at], totals[cells.arrived[at]]) for at in fixed
+        ),
     )
 
 
@@ -40,7 +42,9 @@ def _longest_path(form: Formulation, totals: list[Linear]) -> Linear:
         index = period - lattice.demand_periods[0]
         spend = spending(period - lattice.nominal, uncertainty)
         # Orders that are overdue will spend at least this, so a state that cannot pay it is a dead end.
-        owed = spending(np.maximum(period + 1 - lattice.nominal, 0), uncertainty)[::-1].cumsum()[::-1].tolist()
+        owed = (
+            spending(np.maximum(period + 1 - lattice.nominal, 0), uncertainty)[::-1].cumsum()[::-1].tolist()
+        )
         following: dict[State, Linear] = defaultdict(form.amount)
         for (before, spent_before), z in layer.items():
             for arrived in _arrived_by(lattice, period, before):
@@ -59,7 +63,9 @@ def _longest_path(form: Formulation, totals: list[Linear]) -> Linear:
 
 def _arrived_by(lattice: Lattice, period: int, before: int) -> Iterator[int]:
     """The paper's I_t to J_t."""
-    yield from range(max(before, int((lattice.latest <= period).sum())), int((lattice.earliest <= period).sum()) + 1)
+    yield from range(
+        max(before, int((lattice.latest <= period).sum())), int((lattice.earliest <= period).sum()) + 1
+    )
 
 
 def _cheapest_flow(form: Formulation) -> Linear:
@@ -71,7 +77,9 @@ def _cheapest_flow(form: Formulation) -> Linear:
     spent = quicksum([])
     for order, switches in enumerate(arrives):
         form.require(quicksum(switches.values()) == 1)
-        spent += form.weighted(spending(np.array(windows[order]) - lattice.nominal[order], uncertainty), switches.values())
+        spent += form.weighted(
+            spending(np.array(windows[order]) - lattice.nominal[order], uncertainty), switches.values()
+        )
         flows = {period: form.amount() for period in switches}
         form.require(quicksum(flows.values()) == form.quantities[order])
         for period, flow in flows.items():

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
-from pyscipopt import SCIP_EVENTTYPE, Model
+from pyscipopt import Model
+from pyscipopt.scip import PY_SCIP_EVENTTYPE as EVENT
 
 from solver_core.compiled import Floats
 from solver_core.methods.clock import Clock, Stopped
@@ -25,12 +26,14 @@ _BOUND_TOLERANCE = 1e-7
 _LEAST_CHECK_SECONDS = 0.2
 
 
-def solve_by_mip(build: Callable[[Formulation], None], check: Solver, incumbent: Incumbent, clock: Clock) -> None:
+def solve_by_mip(
+    build: Callable[[Formulation], None], check: Solver, incumbent: Incumbent, clock: Clock
+) -> None:
     """SCIP's tolerances can hide a better plan beside a backorder cost of a million, or make one look cheaper
     than it is. So `check`, another solver, tries to beat its proof, or finishes one that it could not.
     """
     started, known_bound = time.monotonic(), incumbent.bound
-    polisher = Polisher(incumbent, Master(incumbent), clock)
+    polisher = Polisher(incumbent, Master(incumbent, clock), clock)
     # A plan to return if SCIP finds none in time.
     polisher.first_plans()
     if not incumbent.is_proven:
@@ -38,10 +41,14 @@ def solve_by_mip(build: Callable[[Formulation], None], check: Solver, incumbent:
         build(form)
         gap = 0.0 if incumbent.target > 0 else 0.9 * incumbent.gap
         limits = {"time": clock.seconds_left(), "memory": clock.memory_bytes / 2**21, "gap": gap}
-        form.model.setParams({"misc/catchctrlc": False, **{f"limits/{name}": limits[name] for name in limits}})
+        form.model.setParams(
+            {"misc/catchctrlc": False, **{f"limits/{name}": limits[name] for name in limits}}
+        )
         _Run(form, incumbent, polisher).follow(clock)
     if incumbent.is_proven:
-        rival = Incumbent(incumbent.objective, incumbent.grid, incumbent.gap, [incumbent.steps], target=incumbent.target)
+        rival = Incumbent(
+            incumbent.objective, incumbent.grid, incumbent.gap, [incumbent.steps], target=incumbent.target
+        )
         with suppress(Stopped):
             if not rival.is_proven:
                 check(rival, clock.within(max((time.monotonic() - started) / 10, _LEAST_CHECK_SECONDS)))
@@ -59,8 +66,8 @@ class _Run:
         self._form, self._incumbent, self._polisher = form, incumbent, polisher
         self._plans: queue.SimpleQueue[Floats] = queue.SimpleQueue()
         self._bound, self._trusted_bound, self._status = 0.0, incumbent.bound, "unknown"
-        form.model.attachEventHandlerCallback(self._on_plan, [SCIP_EVENTTYPE.BESTSOLFOUND], "plan")
-        form.model.attachEventHandlerCallback(self._on_bound, [SCIP_EVENTTYPE.DUALBOUNDIMPROVED], "bound")
+        form.model.attachEventHandlerCallback(self._on_plan, [EVENT.BESTSOLFOUND], "plan")
+        form.model.attachEventHandlerCallback(self._on_bound, [EVENT.DUALBOUNDIMPROVED], "bound")
         self._thread = threading.Thread(target=self._optimise, daemon=True)
 
     def follow(self, clock: Clock) -> None:

@@ -5,28 +5,37 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.compiled import Flags, Floats, Ints
+from solver_core.methods.clock import Clock
+from solver_core.methods.dp.plan_dp import PlanDP
 from solver_core.methods.dp.sweeps import ON
 from solver_core.methods.incumbent import Incumbent
 from solver_core.methods.objective import Objective
 from solver_core.methods.search import mixing
-from solver_core.methods.search.mixing import CROWDED, EXCESS, FIXED, SOLVED, Book, Costing
+from solver_core.methods.search.mixing import BUSY, CROWDED, EXCESS, FIXED, SOLVED, SPEND, Book, Costing
 from solver_core.methods.search.simplex import TOLERANCE, empty_tableau
 
 _FIRST_PENALTY, _LAST_PENALTY = 10.0, 1e10
 # Plans and scenarios that are not in use, but are the closest to it, are kept for the next master.
-import os
-_SPARES = int(os.environ.get('SPARES',10)); R0=int(os.environ.get('R0',100)); R1=float(os.environ.get('R1',4))
+_SPARES = 10
+_MOST_CELL_COSTS = 4_000_000
 
 
 class Prices(NamedTuple):
-    """Weights on some worst-case scenarios: summed by cell, and in all. Any such weights give a bound."""
+    """Weights on some worst-case scenarios, summed by cell and in all, and a price on the best case's budget.
+
+    Any such prices give a bound.
+    """
 
     by_cell: Floats
     total: float
+    spend: float = 0.0
 
     def towards(self, other: "Prices", share: float) -> "Prices":
+        rest = 1 - share
         return Prices(
-            *((1 - share) * mine + share * theirs for mine, theirs in zip(self, other, strict=True))
+            rest * self.by_cell + share * other.by_cell,
+            rest * self.total + share * other.total,
+            rest * self.spend + share * other.spend,
         )
 
 
@@ -58,11 +67,11 @@ class Mix(NamedTuple):
 class Master:
     """One is enough for a solve, since `start` empties it."""
 
-    def __init__(self, incumbent: Incumbent) -> None:
-        self._incumbent = incumbent
+    def __init__(self, incumbent: Incumbent, clock: Clock) -> None:
+        self._incumbent, self._clock = incumbent, clock
         lattice = incumbent.objective.lattice
         orders, cells = lattice.orders, len(lattice.cells.period)
-        room = min(R0 + int(R1 * orders), 600, max(4_000_000 // cells, 40))
+        room = min(100 + 3 * orders, 600, max(_MOST_CELL_COSTS // cells, 40))
         self._tableau = empty_tableau(FIXED + room, FIXED + room)
         self._book = Book(
             np.empty((room, orders + 1)),
@@ -76,7 +85,7 @@ class Master:
         self._room = room
         self.effort = 0  # of all the rounds that it has taken part in, in rows of the DP
 
-    def start(self, objective: Objective, setups: Ints, known: Known) -> None:
+    def start(self, objective: Objective, dp: PlanDP, setups: Ints, known: Known) -> None:
         lattice, score = objective.lattice, self._incumbent.score
         self._graph = objective.worst_set.graph
         self._costing = Costing(
@@ -89,6 +98,8 @@ class Master:
             objective.best_weight,
             objective.worst_weight,
             objective.cap,
+            dp.layout.spend,
+            dp.budget,
             penalty=_FIRST_PENALTY,
             value_scale=score.value or 1.0,
             worst_scale=score.worst or 1.0,
@@ -104,17 +115,25 @@ class Master:
     def add(self, steps: Floats, arrivals: Ints) -> bool:
         """Enters a plan, and tells whether it can improve the mix."""
         book = self._book
-        if book.count[0] == self._room:
+        if book.used[0] == self._room:
             self.refresh()
-            self.solve()
-        book.steps[book.count[0]], book.arrivals[book.count[0]] = steps, arrivals
+            self.solve(np.inf)
+        book.steps[book.used[0]], book.arrivals[book.used[0]] = steps, arrivals
         return mixing.enter_plan(self._tableau, book, self._costing) < -TOLERANCE
 
-    def solve(self) -> Prices | None:
-        """The prices that are best against the known plans, or None if rounding keeps it from finding any."""
+    def solve(self, tolerance: float = 0.0) -> Prices | None:
+        """The prices that are best against the known plans, or None if rounding keeps it from finding any.
+
+        The mix's worst cost may be up to `tolerance` above what the master believes.
+        """
         costing, weights = self._costing, np.empty(self._book.cell_costs.shape[1])
         for _ in range(4):
-            ending, total = mixing.settle(self._tableau, self._book, costing, self._graph, weights)
+            ending = BUSY
+            while ending == BUSY:
+                self._clock.check()
+                ending, total = mixing.settle(
+                    self._tableau, self._book, costing, self._graph, tolerance, weights
+                )
             if ending == SOLVED:
                 break
             self._load(self.known() if ending == CROWDED else self.known(spares=self._room))
@@ -122,7 +141,8 @@ class Master:
             return None
         # A bound needs the prices to sum to the worst weight exactly; only a cap allows more.
         wanted = costing.worst_weight if costing.cap == np.inf else max(total, costing.worst_weight)
-        return Prices(weights * (wanted / total), wanted) if total else Prices(weights, 0.0)
+        spend = max(-self._book.surpluses[SPEND], 0.0) * costing.value_scale / (costing.budget + 1)
+        return Prices(weights * (wanted / total), wanted, spend) if total else Prices(weights, 0.0, spend)
 
     @property
     def value(self) -> float:
@@ -146,13 +166,13 @@ class Master:
 
     def known(self, spares: int = _SPARES) -> Known:
         book, most = self._book, self._room * 3 // 4
-        plans = _in_use(-book.variables[FIXED : FIXED + book.count[0]], spares, most)
-        scenarios = _in_use(book.surpluses[FIXED : FIXED + book.count[1]], spares, most)
+        plans = _in_use(-book.variables[FIXED : FIXED + book.used[0]], spares, most)
+        scenarios = _in_use(book.surpluses[FIXED : FIXED + book.used[1]], spares, most)
         return Known(book.steps[plans], book.arrivals[plans], book.closed[scenarios])
 
     def mix(self) -> Mix:
         book = self._book
-        shares = book.variables[FIXED : FIXED + book.count[0]]
+        shares = book.variables[FIXED : FIXED + book.used[0]]
         used = np.flatnonzero(shares > 10 * TOLERANCE)
         return Mix(shares[used] / shares[used].sum(), book.steps[used], book.arrivals[used])
 

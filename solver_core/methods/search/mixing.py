@@ -1,9 +1,10 @@
 """The compiled steps of the master problem: the cheapest mix of known plans, against known scenarios.
 
-    min  sum of share[j] * own cost[j]  +  worst weight * worst  +  penalty * excess
-    so that  the shares sum to 1,  worst - excess <= cap,  and for each scenario  worst >= the mix's cost in it
+    min      sum of share[j] * own cost[j]  +  worst weight * worst  +  penalty * excess
+    so that  the shares sum to 1,  worst - excess <= cap,  and  worst >= the mix's cost in each scenario
 
-A mix's cost is the mix of its plans' costs. All costs are scaled to about 1.
+The best case's budget may be one more such row. A mix's cost is the mix of its plans' costs.
+All costs are scaled to about 1.
 """
 
 from typing import NamedTuple
@@ -24,9 +25,11 @@ from solver_core.scenarios.lattice import Cells
 
 # The variables and constraints that come before those of the plans and scenarios.
 WORST, EXCESS = 0, 1
-_SHARES, _CAP = 0, 1
-FIXED = 2
-SOLVED, CROWDED, STUCK = 0, 1, 2
+_SHARES, _CAP, SPEND = 0, 1, 2
+FIXED = 3
+SOLVED, BUSY, CROWDED, STUCK = range(4)
+# Graph nodes visited between two looks at the clock: some tens of milliseconds.
+_SLICE = 10_000_000
 
 
 class Costing(NamedTuple):
@@ -41,6 +44,8 @@ class Costing(NamedTuple):
     best_weight: float
     worst_weight: float
     cap: float
+    spend: Ints  # by cell, and the most in all: the best case's budget, where the DP only prices it
+    budget: float
     penalty: float  # per unit of excess, both scaled
     value_scale: float
     worst_scale: float
@@ -54,7 +59,7 @@ class Book(NamedTuple):
     cell_costs: Floats
     order_cost: Floats
     closed: Ints  # by scenario: the cell in which each demand period closes
-    count: Ints  # plans, scenarios
+    used: Ints  # plans, scenarios
     # By variable and by constraint: its value if it is basic, else minus its reduced cost.
     variables: Floats
     surpluses: Floats
@@ -62,16 +67,18 @@ class Book(NamedTuple):
 
 
 @bare_kernel
-def _closed_cells(costing: Costing, arrivals: Ints, closed: Ints) -> None:
-    cells, cell = costing.cells, 0
+def _closed_cells(costing: Costing, arrivals: Ints, closed: Ints) -> int:
+    """Fills in `closed`, and returns the priced budget that these arrivals spend."""
+    cells, cell, spent = costing.cells, 0, 0
     while cell < len(cells.period) - 1:
         order = cells.arrived[cell]
         if order < len(arrivals) and arrivals[order] == cells.period[cell]:
-            cell = cells.after_arrival[cell]
+            cell, spent = cells.after_arrival[cell], spent + costing.spend[cell]
         else:
             if cells.demand_index[cell] >= 0:
                 closed[cells.demand_index[cell]] = cell
             cell += 1
+    return spent
 
 
 @bare_kernel
@@ -85,7 +92,7 @@ def _cost_in(book: Book, plan: int, scenario: int) -> float:
 @bare_kernel
 def enter_plan(tableau: Tableau, book: Book, costing: Costing) -> float:
     """Enters the next plan of the book, and returns its reduced cost."""
-    plan, cells = book.count[0], costing.cells
+    plan, cells = book.used[0], costing.cells
     steps, costs, ordering = book.steps[plan], book.cell_costs[plan], 0.0
     for order in range(len(steps) - 1):
         size = steps[order + 1] - steps[order]
@@ -96,25 +103,26 @@ def enter_plan(tableau: Tableau, book: Book, costing: Costing) -> float:
         stock = steps[cells.arrived[cell]] * costing.step - cells.need[cell]
         costs[cell] = max(stock * cells.holding[cell], -stock * cells.backorder[cell])
         own += costing.cell_weights[cell] * costs[cell]
-    book.order_cost[plan] = ordering
+    book.order_cost[plan], book.scratch[SPEND] = ordering, 0.0
     if costing.best_weight:
         spare = len(book.closed) - 1
-        _closed_cells(costing, book.arrivals[plan], book.closed[spare])
+        spent = _closed_cells(costing, book.arrivals[plan], book.closed[spare])
+        book.scratch[SPEND] = -spent / (costing.budget + 1)
         own += costing.best_weight * (_cost_in(book, plan, spare) - ordering)
     book.scratch[_SHARES], book.scratch[_CAP] = 1.0, 0.0
-    for scenario in range(book.count[1]):
+    for scenario in range(book.used[1]):
         book.scratch[FIXED + scenario] = -_cost_in(book, plan, scenario) / costing.worst_scale
-    book.count[0] += 1
+    book.used[0] += 1
     return add_variable(tableau, FIXED + plan, book.scratch, own / costing.value_scale)
 
 
 @bare_kernel
 def _enter_scenario(tableau: Tableau, book: Book, costing: Costing) -> float:
-    scenario = book.count[1]
+    scenario = book.used[1]
     book.scratch[WORST], book.scratch[EXCESS] = 1.0, 0.0
-    for plan in range(book.count[0]):
+    for plan in range(book.used[0]):
         book.scratch[FIXED + plan] = -_cost_in(book, plan, scenario) / costing.worst_scale
-    book.count[1] += 1
+    book.used[1] += 1
     return add_constraint(tableau, FIXED + scenario, book.scratch, 0.0)
 
 
@@ -127,10 +135,13 @@ def restart(tableau: Tableau, book: Book, costing: Costing, plans: int, scenario
     add_variable(tableau, EXCESS, scratch, costing.penalty)
     scratch[WORST] = scratch[EXCESS] = 0.0
     add_constraint(tableau, _SHARES, scratch, 1.0)
+    scratch[EXCESS] = 1.0
+    if costing.budget < np.inf:
+        add_constraint(tableau, SPEND, scratch, -costing.budget / (costing.budget + 1))
     if costing.cap < np.inf:
-        scratch[WORST], scratch[EXCESS] = -1.0, 1.0
+        scratch[WORST] = -1.0
         add_constraint(tableau, _CAP, scratch, -costing.cap / costing.worst_scale)
-    book.count[0] = book.count[1] = 0
+    book.used[0] = book.used[1] = 0
     for _ in range(scenarios):
         _enter_scenario(tableau, book, costing)
     for _ in range(plans):
@@ -155,19 +166,19 @@ def _read(tableau: Tableau, book: Book) -> None:
 
 @kernel
 def settle(
-    tableau: Tableau, book: Book, costing: Costing, graph: Graph, weights: Floats
+    tableau: Tableau, book: Book, costing: Costing, graph: Graph, tolerance: float, weights: Floats
 ) -> tuple[int, float]:
-    """Solves the master, entering the mix's worst scenario until that changes nothing.
+    """Solves the master, entering the mix's worst scenario until that costs at most `tolerance` more.
 
-    Fills `weights` with the scenarios' prices summed by cell. Returns how it ended, and the sum of the prices.
+    Fills `weights` with the scenarios' prices summed by cell. Returns how it ended, and the prices' sum.
     """
     cells, arrivals = costing.cells, np.empty(len(costing.forced), np.int64)
-    while True:
+    for _ in range(1 + _SLICE // (len(graph.cell) + 100_000)):
         if not optimise(tableau):
             return STUCK, 0.0
         _read(tableau, book)
         ordering, weights[:] = 0.0, 0.0
-        for plan in range(book.count[0]):
+        for plan in range(book.used[0]):
             share, costs = book.variables[FIXED + plan], book.cell_costs[plan]
             if share > 0:
                 ordering += share * book.order_cost[plan]
@@ -177,16 +188,18 @@ def settle(
         allowed = max(
             book.variables[WORST], 0.0 if costing.worst_weight else costing.cap / costing.worst_scale
         )
-        if worst / costing.worst_scale <= allowed + 2 * TOLERANCE:
+        if worst / costing.worst_scale <= allowed + max(tolerance / costing.worst_scale, 2 * TOLERANCE):
             break
-        if book.count[1] == len(book.closed) - 1:
+        if book.used[1] == len(book.closed) - 1:
             return CROWDED, 0.0
-        _closed_cells(costing, arrivals, book.closed[book.count[1]])
+        _closed_cells(costing, arrivals, book.closed[book.used[1]])
         if _enter_scenario(tableau, book, costing) >= -TOLERANCE:
             _read(tableau, book)
             break
+    else:
+        return BUSY, 0.0
     total, weights[:] = 0.0, 0.0
-    for scenario in range(book.count[1]):
+    for scenario in range(book.used[1]):
         price = -book.surpluses[FIXED + scenario] * costing.value_scale / costing.worst_scale
         if price > 0:
             total += price

@@ -8,19 +8,17 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from solver_core.methods.dp.plan_dp import Cheapest, PlanDP, Region
+from solver_core.methods.dp.plan_dp import Cheapest, PlanDP, Region, Weights
 from solver_core.methods.objective import Objective
 from solver_core.methods.search.master import Known, Master, Mix, Prices
-import collections, os
-STATS = collections.Counter()
 
-# How far new prices stay towards those of the best bound.
-_SMOOTHING = float(os.environ.get("SMOOTH", 0.7))
+# How far new prices stay towards those of the best bound, after each round in a row that finds no new plan.
+# The last try is on a master that is built afresh.
+_SMOOTHING = (0.6, 0.3, 0.0, 0.0)
+# The master looks for worse scenarios only while they cost this share of its distance to the bound.
+_ROUGHNESS = 0.5
 # The DP's rounding error, relative to the cap. A steep price on the cap magnifies it.
 _CAP_ERROR = 2e-13
-# A DP pass of this many rows is worth sparing, by pricing near the latest plan first.
-_HEAVY = int(os.environ.get("HEAVY", 20_000))
-_FOCUS = float(os.environ.get("FOCUS", 0.1))
 # The work of a round beside its DP pass, in rows of the DP, for each order period.
 _ROWS_PER_ORDER = 40
 
@@ -31,13 +29,6 @@ class Estimate(NamedTuple):
     bound: float
     prices: Prices
     known: Known
-
-
-class _Peak(NamedTuple):
-    """Some prices and the bound that they give."""
-
-    height: float
-    prices: Prices
 
 
 class Relaxation:
@@ -57,38 +48,38 @@ class Relaxation:
 
         The mix is None if the bound reached `cutoff`, or if rounding left the master unsolved.
         """
-        master, (bound, prices, known) = self.master, start
-        height, steps, arrivals = self._price(region, prices)
+        master, (bound, centre, known) = self.master, start
+        height, steps, arrivals = self._price(region, centre)
         if height >= cutoff:
-            return Estimate(height, prices, known), None
-        master.start(self.objective, region.setups, known.only(self.dp.holds(region, known.steps, known.arrivals)))
+            return Estimate(height, centre, known), None
+        held = self.dp.holds(region, known.steps, known.arrivals)
+        master.start(self.objective, self.dp, region.setups, known.only(held))
         master.add(steps, arrivals)
-
-        def is_enough(height: float, strictness: float = 1) -> bool:
-            height = max(height, bound)
-            return height >= cutoff or (not master.breaks_cap and master.value - height <= slack(height) / strictness)
-
-        peak = _Peak(height, prices)
-        focus, value = None, height
-        while self.dp.rows > _HEAVY and master.solve() and not is_enough(peak.height):
-            on_bound(peak.height)
-            near = self.narrow(region, prices, value + _FOCUS * (cutoff - peak.height))
-            if near is None:
-                break
-            focus = near.joined(focus or near)
-            guess = self._climb(focus, peak, cutoff, lambda height: is_enough(height, 2))
-            if guess is peak:
-                break
-            prices = guess.prices
+        misses, tolerance = 0, _ROUGHNESS * min(cutoff - height, abs(height))
+        while (wanted := master.solve(tolerance / max(centre.total, 1))) and max(bound, height) < cutoff:
+            on_bound(bound := max(bound, height))
+            is_close = not master.breaks_cap and master.value - bound <= slack(bound)
+            if is_close or misses == len(_SMOOTHING):
+                if not tolerance:
+                    return Estimate(bound, centre, master.known()), master.mix()
+                tolerance = 0.0
+                continue
+            if (
+                master.breaks_cap
+                and master.value - height <= (cutoff - height) / 10
+                and master.raise_penalty()
+            ):
+                misses = 0
+                continue
+            tolerance = 0.0 if misses else _ROUGHNESS * max(min(master.value, cutoff) - height, 0.0)
+            prices = wanted.towards(centre, _SMOOTHING[misses])
             value, steps, arrivals = self._price(region, prices)
-            STATS["heavy"] += 1
-            if value > peak.height:
-                peak = _Peak(value, prices)
-            if not master.add(steps, arrivals) and peak.prices is not prices:
-                break
-        peak = self._climb(region, peak, cutoff, is_enough)
-        solved = peak.height < cutoff and master.solve()
-        return Estimate(max(bound, peak.height), peak.prices, master.known()), master.mix() if solved else None
+            if value > height:
+                height, centre = value, prices
+            misses = 0 if master.add(steps, arrivals) else misses + 1
+            if misses == len(_SMOOTHING) - 1:
+                master.refresh()
+        return Estimate(max(bound, height), centre, known), None
 
     def narrow(self, region: Region, prices: Prices, cutoff: float) -> Region | None:
         """The part of the region that these prices cannot put above `cutoff`."""
@@ -96,37 +87,21 @@ class Relaxation:
             self._price(region, prices)
         return self.dp.within(cutoff + self._offset(prices))
 
-    def _climb(self, region: Region, peak: _Peak, cutoff: float, is_enough: Callable[[float], bool]) -> _Peak:
-        master, misses, refreshed = self.master, 0, False
-        while (wanted := master.solve()) and not is_enough(peak.height):
-            if master.breaks_cap and master.value - peak.height <= 0.1 * (cutoff - peak.height):
-                if not master.raise_penalty():
-                    break
-                misses = 0
-                continue
-            smoothing = max(_SMOOTHING - misses * (1 - _SMOOTHING), 0.0)
-            prices = wanted.towards(peak.prices, smoothing)
-            value, steps, arrivals = self._price(region, prices)
-            if value > peak.height:
-                peak = _Peak(value, prices)
-            misses = 0 if value < math.inf and master.add(steps, arrivals) else misses + 1
-            if misses and not smoothing:
-                if refreshed:
-                    break
-                master.refresh()
-                refreshed = True
-        return peak
-
     def _offset(self, prices: Prices) -> float:
-        price = prices.total - self.objective.worst_weight
-        return price * self.objective.cap * (1 + _CAP_ERROR) if price > 0 and self.objective.cap < math.inf else 0.0
+        """What the prices refund for the cap and the budget, which a plan is free to use."""
+        limits = (
+            (prices.total - self.objective.worst_weight, self.objective.cap),
+            (prices.spend, self.dp.budget),
+        )
+        return sum(price * limit for price, limit in limits if price > 0 and limit < math.inf) * (
+            1 + _CAP_ERROR
+        )
 
     def _price(self, region: Region, prices: Prices) -> Cheapest:
         """The cheapest plan at these prices. Its value is a bound."""
         objective = self.objective
-        weights, order_weight = objective.cell_weights + prices.by_cell, 1 - objective.worst_weight + prices.total
-        found = self.dp.cheapest(region, weights, order_weight, objective.best_weight)
+        cells, orders = objective.cell_weights + prices.by_cell, 1 - objective.worst_weight + prices.total
+        found = self.dp.cheapest(region, Weights(cells, orders, objective.best_weight, prices.spend))
         self._priced = region, prices
-        STATS["rounds"] += 1
         self.master.effort += self.dp.rows + _ROWS_PER_ORDER * (10 + len(region.setups))
         return found._replace(value=found.value - self._offset(prices))

@@ -1,7 +1,7 @@
-"""Branch and price: the solver for every objective that weighs or caps the worst cost."""
+"""Branch and price: the solver for every objective that one pass of the DP cannot solve."""
 
 from solver_core.methods.clock import Clock, Stopped
-from solver_core.methods.dp.one_pass import plan_dp
+from solver_core.methods.dp.plan_dp import PlanDP
 from solver_core.methods.incumbent import Incumbent
 from solver_core.methods.search.branching import Brancher
 from solver_core.methods.search.master import Master
@@ -10,18 +10,17 @@ from solver_core.methods.search.relaxation import Relaxation
 from solver_core.methods.search.tree import Tree
 from solver_core.methods.search.windows import Windows
 
-import os
 # The work that goes to finding plans, for each unit that goes to the bound.
-_ROUNDING_SHARE, _WINDOWS_SHARE = float(os.environ.get("RS",0.1)), float(os.environ.get("WS",2))
+_ROUNDING_SHARE, _WINDOWS_SHARE = 0.1, 1.0
 _MEMORY_SHARE = 0.3
 
 
 def solve_by_search(incumbent: Incumbent, clock: Clock) -> None:
     """Work is counted, not timed, so a solve that reaches its gap always gives the same plan."""
-    master = Master(incumbent)
+    master = Master(incumbent, clock)
     polisher = Polisher(incumbent, master, clock)
-    start = polisher.first_plans()
-    dp = plan_dp(incumbent.objective, incumbent.grid, clock)
+    start = polisher.first_plans(incumbent.raise_bound)
+    dp = PlanDP(incumbent.objective, incumbent.grid, clock, prices_budget=True)
     relaxation, memory = Relaxation(incumbent.objective, dp, master), int(_MEMORY_SHARE * clock.memory_bytes)
     tree = Tree(incumbent, relaxation, Brancher(incumbent), (dp.everything(), start), memory)
     windows = Windows(incumbent, dp, master, polisher)

@@ -13,12 +13,13 @@ from solver_core.methods.dp.plan_dp import Region
 from solver_core.methods.incumbent import Incumbent
 from solver_core.methods.search.branching import Brancher, Split
 from solver_core.methods.search.master import Mix
-from solver_core.methods.search.relaxation import STATS, Estimate, Relaxation
+from solver_core.methods.search.relaxation import Estimate, Relaxation
 from solver_core.problem.results import StopReason
 
-import os
 # A region is split once its bound can rise by no more than this share of its distance to the cutoff.
-_SLACK = float(os.environ.get("SLACK", 0.1))
+_SLACK = 0.05
+# If narrowing leaves less than this share of the mix, the region is bounded again before it is split.
+_INTACT = 0.9
 _NODE_BYTES = 2_000
 
 
@@ -43,7 +44,14 @@ class Node(NamedTuple):
     @property
     def size(self) -> int:
         """Bytes. Most arrays are shared with one sibling, which may be closed by now."""
-        arrays = self.alive, self.low, self.high, self.setups, self.estimate.prices.by_cell, *self.estimate.known
+        arrays = (
+            self.alive,
+            self.low,
+            self.high,
+            self.setups,
+            self.estimate.prices.by_cell,
+            *self.estimate.known,
+        )
         return _NODE_BYTES + sum(array.nbytes for array in arrays)
 
 
@@ -73,41 +81,49 @@ class Tree:
 
     def step(self, on_bound: Callable[[float], None] = lambda _: None) -> tuple[Estimate, Mix] | None:
         """Bounds the most promising region and closes it, or splits it and returns its best mix."""
-        STATS["nodes"] += 1
         node = heapq.heappop(self._open)
         self._free_bytes += node.size
-        incumbent, relaxation, others = self._incumbent, self._relaxation, self.bound
+        incumbent, relaxation = self._incumbent, self._relaxation
         region, estimate, branch, slack = self._region(node), node.estimate, node.branch, _SLACK
         while True:
             cutoff = incumbent.cutoff
-            estimate, mix = relaxation.tighten(
-                region,
-                estimate,
-                cutoff,
-                lambda bound, share=slack, cutoff=cutoff: share * (cutoff - bound),
-                lambda bound: on_bound(min(bound, others, self._closed_bound)),
-            )
+            estimate, mix = self._tighten(region, estimate, slack, on_bound)
             value = min((relaxation.master.value + estimate.bound) / 2, cutoff) if mix else cutoff
             if branch:
                 self._brancher.learn(branch.split, branch.side, max(value - branch.parent_value, 0))
                 branch = None
             if mix is None:
-                return self._close(estimate.bound)
+                break
             if not self._brancher.choose(region, mix):
+                # The mix is a plan. The region closes once the bound has caught up with it.
                 incumbent.offer(mix.mean_steps())
                 if not slack and incumbent.cutoff == cutoff:
-                    return self._close(estimate.bound)
+                    break
                 slack = 0.0
                 continue
-            self._close(cutoff)
+            self._close(cutoff)  # whatever narrowing takes away
             narrowed = relaxation.narrow(region, estimate.prices, cutoff)
             if narrowed is None:
                 return None
             region, slack = narrowed, _SLACK
-            is_intact = mix.shares @ relaxation.dp.holds(region, mix.steps, mix.arrivals) > float(os.environ.get("INTACT",0.9))
+            is_intact = mix.shares @ relaxation.dp.holds(region, mix.steps, mix.arrivals) > _INTACT
             if is_intact and (split := self._brancher.choose(region, mix)):
                 self._push(region, estimate, [Branch(split, side, value) for side in (0, 1)])
                 return estimate, mix
+        self._close(estimate.bound)
+        return None
+
+    def _tighten(
+        self, region: Region, start: Estimate, slack: float, on_bound: Callable[[float], None]
+    ) -> tuple[Estimate, Mix | None]:
+        cutoff, others = self._incumbent.cutoff, self.bound
+        return self._relaxation.tighten(
+            region,
+            start,
+            cutoff,
+            lambda bound: slack * (cutoff - bound),
+            lambda bound: on_bound(min(bound, others)),
+        )
 
     def _close(self, bound: float) -> None:
         self._closed_bound = min(self._closed_bound, bound)

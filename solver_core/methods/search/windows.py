@@ -9,12 +9,13 @@ from solver_core.methods.incumbent import Incumbent
 from solver_core.methods.search.branching import Brancher
 from solver_core.methods.search.master import Master, Prices
 from solver_core.methods.search.polish import Polisher
-from solver_core.methods.search.relaxation import STATS, Relaxation
+from solver_core.methods.search.relaxation import Relaxation
 from solver_core.methods.search.tree import Tree
 
-import os
-_FIRST_WIDTH, _WIDENING = int(os.environ.get("W0",10)), int(os.environ.get("W1",4))
-_NODES_PER_PERIOD = int(os.environ.get("NPP",5))
+_FIRST_WIDTH, _WIDENING = 10, 4
+# For this many periods on each side, the setups stay but the quantities may change.
+_MARGIN = 3
+_NODES_PER_PERIOD = 5
 _MEMORY_BYTES = 2**25
 
 
@@ -39,15 +40,18 @@ class Windows:
             if self._incumbent.value > self._value_before * (1 - max(self._incumbent.gap, 1e-3) / 2):
                 self.idle_sweeps, self._width = self.idle_sweeps + 1, self._width + _WIDENING
             self._first, self._value_before = 0, self._incumbent.value
-            STATS["sweeps"] += 1
 
     def _replan(self, first: int, stop: int) -> None:
         incumbent, start = self._incumbent, self._polisher.start()
         # A window alone cannot trade its part of the cap with other periods, so it pays the cap's price.
-        objective = incumbent.objective.with_price_on_cap(start.prices.total - incumbent.objective.worst_weight)
+        objective = incumbent.objective.with_price_on_cap(
+            start.prices.total - incumbent.objective.worst_weight
+        )
         scale = objective.worst_weight / start.prices.total if start.prices.total else 0.0
         start = start._replace(prices=Prices(start.prices.by_cell * scale, objective.worst_weight))
-        local = Incumbent(objective, incumbent.grid, incumbent.gap * self._width / self._orders / 10, [incumbent.steps])
+        local = Incumbent(
+            objective, incumbent.grid, incumbent.gap * self._width / self._orders / 10, [incumbent.steps]
+        )
         region = self._around(first, stop, start.known.arrivals[0])
         relaxation = Relaxation(objective, self._dp, self._master)
         tree, before = Tree(local, relaxation, self._brancher, (region, start), _MEMORY_BYTES), local.cutoff
@@ -65,13 +69,15 @@ class Windows:
         low, high, setups = dp.everything()
         orders, placed = np.arange(self._orders), incumbent.quantities > 0
         outside = (orders < first) | (orders >= stop)
-        pinned = (dp.level <= first - MARGIN) | (dp.level >= stop + MARGIN) & (stop < self._orders)
+        pinned = (dp.level <= first - _MARGIN) | (dp.level >= stop + _MARGIN) & (stop < self._orders)
         steps = np.round(incumbent.steps, 6)[dp.level]
-        low, high = np.where(pinned, np.floor(steps), low), np.where(pinned, np.minimum(np.ceil(steps), high), high)
+        low, high = (
+            np.where(pinned, np.floor(steps), low),
+            np.where(pinned, np.minimum(np.ceil(steps), high), high),
+        )
         if incumbent.objective.best_weight:
             kept = outside & placed
             since = np.maximum.accumulate(np.append(0, arrivals * kept))
             until = np.minimum.accumulate(np.append(np.where(kept, arrivals, np.inf), np.inf)[::-1])[::-1]
             high = np.where((dp.period < since[dp.level]) | (dp.period > until[dp.level]), -1.0, high)
         return Region(low, high, np.where(outside, np.where(placed, ON, OFF), setups))
-MARGIN=int(os.environ.get("MARGIN",3))
