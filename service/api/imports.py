@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, WithJsonSchema, field_validator
 from starlette.datastructures import UploadFile
 
 from service.api.dependencies import Creating
-from service.api.instances import store_import
+from service.api.instances import MISSING, store_import
 from service.api.routing import api_router
 from service.api.uploads import IN_TURN, MULTIPART, Upload
 from service.store.instances import StoredInstance
@@ -45,7 +45,7 @@ class Import(BaseModel):
     warnings: list[FileWarning] = Field(description="What was assumed or left out.")
 
 
-@router.post("/instances/import", status_code=201, dependencies=[IN_TURN])
+@router.post("/instances/import", status_code=201, dependencies=[IN_TURN], responses=MISSING)
 def import_instances(
     form: Annotated[ImportForm, MULTIPART], creation: Creating, response: Response
 ) -> Import:

@@ -11,20 +11,21 @@ from service.api.dependencies import Creating, Creation, CurrentCaller
 from service.api.pages import GivenId, Page, PageQuery
 from service.api.problems import documented
 from service.api.routing import api_router
+from service.errors import NotFound
 from service.store import instances, records, tables
 from service.store.instances import StoredInstance
 from solver_core.problem.instance import Instance
 from solver_core.problem.limits import check_instance
 
 router = api_router("Instances")
-_MISSING = documented({404: "There is no such instance."})
+MISSING = documented({404: "There is no such instance."})
 
 
 class InstanceQuery(PageQuery):
     import_id: GivenId = None
 
 
-@router.post("/instances", status_code=201, responses=_MISSING)
+@router.post("/instances", status_code=201, responses=MISSING)
 def create_instance(
     instance: Annotated[Instance, Body(openapi_examples=examples.INSTANCES)],
     creation: Creating,
@@ -48,13 +49,13 @@ def list_instances(query: Annotated[InstanceQuery, Query()], caller: CurrentCall
     return Page[StoredInstance](items=[instances.describe(row) for row in rows], next_cursor=cursor)
 
 
-@router.get("/instances/{id}", responses=_MISSING)
+@router.get("/instances/{id}", responses=MISSING)
 def get_instance(id: str, caller: CurrentCaller) -> StoredInstance:
     with caller.database.connect() as connection:
         return instances.describe(instances.get(connection, caller.owner, id))
 
 
-@router.delete("/instances/{id}", status_code=204, responses=_MISSING | documented({409: "Jobs use it."}))
+@router.delete("/instances/{id}", status_code=204, responses=MISSING | documented({409: "Jobs use it."}))
 def delete_instance(id: str, caller: CurrentCaller) -> None:
     with caller.database.connect() as connection:
         instances.remove(connection, caller.owner, id)
@@ -72,4 +73,6 @@ def store_import(
     import_id = creation.once(content, create)
     with creation.caller.database.connect() as connection:
         rows = instances.of_import(connection, owner, import_id)
+    if not rows:
+        raise NotFound("import")
     return import_id, [instances.describe(row) for row in rows]

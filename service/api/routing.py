@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+from collections import Counter
 from collections.abc import AsyncGenerator, Callable, Coroutine
 from contextlib import suppress
 from functools import partial
@@ -12,12 +13,14 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.routing import APIRoute
 from fastapi.security import HTTPBearer
 from pydantic import BaseModel
+from starlette.datastructures import ImmutableMultiDict
 from starlette.requests import ClientDisconnect
 
 from service.api.problems import documented
 from service.errors import NotJson, Refused, TooLarge, Unauthorized
 from service.settings import Settings
 from solver_core.formats.json_text import read_json
+from solver_core.formats.messages import refusals
 from solver_core.problem.fields import refusal
 
 # The owner of everything while no keys are set. A key for this name takes that data over.
@@ -52,6 +55,13 @@ def key_digest(key: str) -> bytes:
     return hashlib.sha256(key.encode()).digest()
 
 
+def refuse_repeats(fields: ImmutableMultiDict[str, Any]) -> None:
+    """Of a query or a form. FastAPI would take the last value, and drop the others unseen."""
+    counts = Counter(name for name, _ in fields.multi_items())
+    if repeated := [name for name, count in counts.items() if count > 1]:
+        raise refusals(((ascii(name)[1:-1],), "is given more than once; send one") for name in repeated)
+
+
 class _GuardedRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
@@ -66,6 +76,7 @@ class _GuardedRoute(APIRoute):
             except Refused:
                 await _drain(request)
                 raise
+            refuse_repeats(request.query_params)
             return await handle(request)
 
         return guarded

@@ -1,14 +1,13 @@
 """What the routes that take a file share."""
 
 import asyncio
-from collections import Counter
 from collections.abc import AsyncIterator
 from typing import Any
 
 from fastapi import Depends, Form, Request, UploadFile
 from pydantic import ConfigDict, Field
 
-from solver_core.formats.messages import refusals
+from service.api.routing import refuse_repeats
 from solver_core.problem.fields import Model
 
 MULTIPART = Form(media_type="multipart/form-data")
@@ -30,10 +29,7 @@ class Upload(Model):
 
 
 async def _take_turn(request: Request) -> AsyncIterator[None]:
-    counts = Counter(name for name, _ in (await request.form()).multi_items())
-    if repeated := [name for name, count in counts.items() if count > 1]:
-        # FastAPI would take the last, and drop the others unseen.
-        raise refusals(((ascii(name)[1:-1],), "is given more than once; send one") for name in repeated)
+    refuse_repeats(await request.form())
     async with _turns:
         yield
 

@@ -42,6 +42,19 @@ def test_concurrent_retries_create_one_thing_and_another_body_is_refused(service
         assert client.finish(location)["status"] == "succeeded"
 
 
+@pytest.mark.parametrize("route", POSTS)
+def test_a_retry_of_what_was_deleted_finds_nothing(client, route):
+    request = {"headers": {"Idempotency-Key": uuid4().hex}, **POSTS[route]("deleted")}
+    reply = client.post(route, **request)
+    path = reply.headers["Location"]
+    if reply.status_code == 202:
+        client.finish(path)
+    if route.endswith("import"):
+        path = f"/v1/instances/{reply.json()['instances'][0]['id']}"
+    client.expect(204, "DELETE", path)
+    assert client.post(route, **request).status_code == 404
+
+
 def test_a_refused_request_does_not_use_up_its_key(api_client):
     headers = {"Idempotency-Key": uuid4().hex}
     api_client.expect(422, "POST", "/v1/instances", ITEM | {"demand": []}, headers=headers)
