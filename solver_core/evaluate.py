@@ -28,11 +28,15 @@ _DEFAULT_LIMITS = Limits()
 
 
 def evaluate(
-    instance: Instance, request: EvaluateRequest, limits: Limits = _DEFAULT_LIMITS
+    instance: Instance,
+    request: EvaluateRequest,
+    limits: Limits = _DEFAULT_LIMITS,
+    has_time: Callable[[], bool] = lambda: True,
 ) -> EvaluateResult:
     """The best, worst and nominal scenario of a plan, and its cost distribution.
 
     A plan that breaks a capacity or an order rule is costed as it is, with a warning.
+    Sampling stops early, also with a warning, once `has_time` returns false.
 
     >>> lead_time = {"nominal": 1, "max_late": 1}
     >>> item = Instance(demand=[0, 10], holding_cost=1, backorder_cost=5, lead_time=lead_time)
@@ -43,7 +47,7 @@ def evaluate(
     check_request(instance, request, limits)
     quantities = np.array(request.quantities)
     return EvaluateResult(
-        **dict(assess(Lattice(instance), quantities, request, request.budget_amount(instance)))
+        **dict(assess(Lattice(instance), quantities, request, request.budget_amount(instance), has_time))
     )
 
 

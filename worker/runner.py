@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from sqlalchemy import Connection
 
 from service.broker import Broker, Message
+from service.errors import Unavailable
 from service.settings import Settings
 from service.store import attempts, due, jobs, studies
 from service.store.database import OUTAGES, Database
@@ -60,8 +61,8 @@ class Runner:
         instance = _patiently(self._database.connect, lambda db: jobs.instance_of(db, job))
         request, limits, seconds = jobs.request_of(job), self._settings.limits, self._settings.lease_seconds
         if isinstance(request, EvaluateRequest):
-            with Lease(self._database, job, seconds):
-                return evaluate(instance, request, limits)
+            with Lease(self._database, job, seconds) as lease:
+                return evaluate(instance, request, limits, has_time=lambda: not lease.stop.is_set())
         assert isinstance(request, SolveRequest)
         with Lease(self._database, job, seconds, request.time_limit) as lease:
             return solve(instance, request, Control(lease.report, lease.stop.is_set, limits))
@@ -73,6 +74,9 @@ class Runner:
 
         try:
             return _patiently(self._database.transaction, step)
+        except Unavailable:
+            # A newer worker stored one of its results. The study stays due until such a worker takes it.
+            return []
         except Exception as error:
             reason = _reason(error)
             _patiently(self._database.transaction, lambda db: studies.fail(db, job_id, reason))

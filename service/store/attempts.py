@@ -45,15 +45,19 @@ def renew(connection: Connection, job: Record, lease_seconds: float, progress: S
 def finish(connection: Connection, job: Record, outcome: JobResult | str) -> list[Message] | None:
     """Stores the result, or the reason why there is none. None if the job is no longer this attempt's."""
     messages = endings.wake_study(connection, job.study_id)
+    held = _lock(connection, job)
+    if held is None:
+        return None
+    # The flag decides, not the result: a cancel may have cut short no more than the sampling.
+    status: endings.Final = "cancelled" if held.cancel_requested else "succeeded"
     if isinstance(outcome, str):
-        ended = endings.end(connection, _held(job), "failed", error=outcome)
+        endings.end(connection, _held(job), "failed", error=outcome)
     elif isinstance(outcome, SolveResult):
-        status: endings.Final = "cancelled" if outcome.stop_reason == "cancelled" else "succeeded"
         progress = outcome.model_dump_json(include=set(SolveProgress.model_fields))
-        ended = endings.end(connection, _held(job), status, result=outcome, progress=progress)
+        endings.end(connection, _held(job), status, result=outcome, progress=progress)
     else:
-        ended = endings.end(connection, _held(job), "succeeded", result=outcome)
-    return messages if ended else None
+        endings.end(connection, _held(job), status, result=outcome)
+    return messages
 
 
 def held_by(connection: Connection, slot_id: str) -> Sequence[Record]:
@@ -71,7 +75,7 @@ def release(connection: Connection, job: Record, crash: str | None) -> list[Mess
     `crash` says what ended the attempt. With None the job is handed back, which is not held against it.
     """
     messages = endings.wake_study(connection, job.study_id)
-    held = connection.execute(select(jobs).where(_held(job)).with_for_update()).first()
+    held = _lock(connection, job)
     if held is None or held.lease_expires_at != job.lease_expires_at:
         return messages
     crashes = job.crashes + bool(crash)
@@ -89,6 +93,12 @@ def release(connection: Connection, job: Record, crash: str | None) -> list[Mess
         totals.count_retry(connection, job.kind, "crashed" if crash else "handed_back")
         messages.append(Message(job.id, lane))
     return messages
+
+
+def _lock(connection: Connection, job: Record) -> Record | None:
+    """None if the job is no longer this attempt's."""
+    query = select(jobs.c.cancel_requested, jobs.c.lease_expires_at).where(_held(job))
+    return connection.execute(query.with_for_update()).first()
 
 
 def _held(job: Record) -> ColumnElement[bool]:

@@ -25,8 +25,8 @@ def end(
     result: JobResult | None = None,
     error: str | None = None,
     **columns: object,
-) -> int:
-    """Ends those of the jobs that are still open, and returns their number. Call it in a transaction."""
+) -> None:
+    """Ends those of the jobs that are still open. Call it in a transaction."""
     statement = (
         update(jobs)
         .where(which, jobs.c.finished_at.is_(None))
@@ -39,7 +39,6 @@ def end(
         row = {"job_id": job.id, "format_version": FORMAT_VERSION, "document": result.model_dump_json()}
         connection.execute(insert(results), row)
     totals.count_endings(connection, status, ended)
-    return len(ended)
 
 
 def wake_study(connection: Connection, study_id: str | None) -> list[Message]:

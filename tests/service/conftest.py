@@ -9,7 +9,7 @@ from service.store.schema import migrate
 def settings(request, postgres, tmp_path):
     """Of a new, migrated database of either kind."""
     url = postgres.new_database() if request.param == "postgres" else f"sqlite:///{tmp_path}/test.db"
-    settings = Settings(database_url=url, broker_url="redis://")
+    settings = Settings(database_url=url, broker_url=f"redis+socket://{tmp_path}/no-broker")
     migrate(settings)
     return settings
 

@@ -6,7 +6,8 @@ from openpyxl import load_workbook
 
 from service.broker import Broker, Message
 from service.settings import Settings
-from tests.support.items import ENDLESS_SOLVE, EVALUATE, ITEM, SOLVE, STUDY
+from tests.support.items import ENDLESS_SOLVE, EVALUATE, ITEM, SOLVE, STUDY, year_of_weeks
+from tests.support.processes import until
 from tests.support.workload import id_of
 
 
@@ -49,6 +50,25 @@ def test_cancel_keeps_the_best_plan_of_a_running_solve(client):
     result = client.read(f"{path}/result")
     assert (result["status"], result["stop_reason"]) == ("feasible", "cancelled")
     assert result["objective"] <= progress["objective"] * (1 + 1e-9)
+
+
+def test_cancel_stops_the_sampling_of_an_evaluation(client):
+    body = {"instance": year_of_weeks(1, periods=990), "quantities": [200] * 990, "samples": 1_000_000}
+    path = client.submit("evaluate", body)
+    until(lambda: client.read(path)["status"] == "running")
+    client.expect(200, "POST", f"{path}/cancel")
+    assert client.finish(path)["status"] == "cancelled"
+    result = client.read(f"{path}/result")
+    assert 0 < sum(result["distribution"]["histogram"]["counts"]) < body["samples"]
+    assert "fewer_samples" in [warning["code"] for warning in result["warnings"]]
+
+
+@pytest.mark.parametrize(
+    ("path", "field"),
+    [("/v1/jobs?status=queued&status=running", "status"), ("/v1/batches?limit=1&limit=2", "limit")],
+)
+def test_a_repeated_query_parameter_is_refused(api_client, path, field):
+    assert api_client.refused("GET", path) == [field]
 
 
 def test_jobs_are_listed_by_status_kind_and_instance(client):

@@ -14,8 +14,11 @@ from service.store.database import now
 from service.store.records import FORMAT_VERSION, new_id
 from solver_core.problem.instance import Instance
 from solver_core.problem.requests import SolveRequest
+from solver_core.problem.study import StudyRequest
+from solver_core.solve import solve
 from tests.support.items import ITEM
 from worker.lease import OVERRAN
+from worker.runner import Runner
 from worker.sweeper import Sweeper
 
 DAY = 86_400
@@ -84,6 +87,16 @@ def test_a_cancelled_job_whose_worker_dies_does_not_run_again(db, job_id):
     assert jobs.get(db, "ann", job_id).status == "cancelled"
 
 
+def test_a_solve_that_is_cancelled_after_its_search_ends_as_cancelled(db, job_id):
+    job = claim(db, job_id)
+    result = solve(Instance(**ITEM), jobs.request_of(job))
+    assert result.stop_reason == "gap"
+    endings.cancel(db, job)
+    attempts.finish(db, job, result)
+    assert jobs.get(db, "ann", job_id).status == "cancelled"
+    assert jobs.result_of(db, job) == result
+
+
 @pytest.mark.parametrize("change", [{"status": "succeeded"}, {"status": "running"}, {"due_at": None}])
 def test_the_database_refuses_a_job_that_could_get_stuck(db, job_id, change):
     with pytest.raises(exc.IntegrityError):
@@ -97,6 +110,17 @@ def test_a_job_in_a_newer_format_waits_for_a_newer_worker(db, job_id):
     assert due.kind_of(db, job_id) is None
     with pytest.raises(Unavailable, match="newer Lotwise"):
         jobs.describe(jobs.get(db, "ann", job_id))
+
+
+def test_a_study_with_a_newer_result_waits_for_a_newer_worker(settings, database, db):
+    study = new_solve(db)._replace(request=StudyRequest())
+    jobs.add(db, "ann", "study", [study])
+    [child] = jobs.add(db, "ann", "solve", [new_solve(db)._replace(label="nominal")], study_id=study.id)
+    job = claim(db, child.job_id)
+    attempts.finish(db, job, solve(Instance(**ITEM), jobs.request_of(job)))
+    db.execute(update(tables.results).values(format_version=FORMAT_VERSION + 1))
+    Runner(settings, database, Broker(settings), "slot").run(study.id)
+    assert due.kind_of(db, study.id) == "study"
 
 
 def test_retention_removes_only_what_has_ended_long_ago(settings, database, db):
