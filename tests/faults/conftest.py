@@ -28,6 +28,8 @@ def site(deployment):
         deployment.start_worker()
     with Client(deployment.url) as client:
         until(client.is_ready)
+        # A killed worker counts as alive until its last check-in runs out.
+        until(lambda: client.metric("lotwise_workers") == 1)
     yield deployment
     for worker in deployment.workers[:-1]:
         worker.kill()
