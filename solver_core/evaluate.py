@@ -69,7 +69,7 @@ def assess(
     )
     warnings = plan_warnings(lattice, quantities, totals)
     if (sampled := sum(distribution.histogram.counts)) < request.samples:
-        message = f"The solve was stopped after {sampled:,} of {request.samples:,} samples."
+        message = f"Sampling was stopped after {sampled:,} of {request.samples:,} samples."
         warnings.append(PlanWarning(code="fewer_samples", message=message))
     return Assessment(
         cost_budget=budget,

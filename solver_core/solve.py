@@ -10,7 +10,7 @@ from solver_core.methods.clock import Clock
 from solver_core.methods.incumbent import progress
 from solver_core.methods.stages import Stages
 from solver_core.problem.instance import Instance
-from solver_core.problem.limits import check_instance, check_request
+from solver_core.problem.limits import check_instance, check_request, lattice_bytes
 from solver_core.problem.requests import SolveRequest
 from solver_core.problem.results import SolveResult
 from solver_core.scenarios.budget import PRECISION
@@ -39,7 +39,8 @@ def solve(instance: Instance, request: SolveRequest, control: Control = _UNWATCH
 def _solve(instance: Instance, request: SolveRequest, control: Control) -> SolveResult:
     started, lattice = time.monotonic(), Lattice(instance)
     seconds = max(request.time_limit - sampling_seconds(lattice, request.samples), request.time_limit / 2)
-    clock = Clock(started + seconds, control.cancelled, control.limits.memory_mb * 2**20)
+    taken = lattice_bytes(instance, request.worst_set(instance), request.best_set(instance))
+    clock = Clock(started + seconds, control.cancelled, control.limits.memory_mb * 2**20 - taken)
     stages = Stages(lattice, request, clock, control.on_progress)
     found = stages.run()
     quantities = found.incumbent.quantities

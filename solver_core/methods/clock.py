@@ -29,6 +29,9 @@ class Clock:
     def share(self, part: float) -> "Clock":
         return self.within(part * self.seconds_left())
 
+    def memory_share(self, part: float) -> "Clock":
+        return replace(self, memory_bytes=int(part * self.memory_bytes))
+
     def has_time(self) -> bool:
         return bool(self.seconds_left()) and not self.cancelled()
 

@@ -10,7 +10,7 @@ from solver_core.methods.clock import Clock
 from solver_core.methods.grid import Grid
 from solver_core.methods.objective import Objective, Score
 from solver_core.problem.results import SolveProgress
-from solver_core.scenarios.budget import PRECISION, allowance
+from solver_core.scenarios.budget import PRECISION
 
 
 class Incumbent:
@@ -31,10 +31,10 @@ class Incumbent:
         self.objective, self.grid, self.gap, self.target = objective, grid, gap, target
         self._on_progress: Callable[[SolveProgress], None] = lambda _: None
         self.quantities = np.zeros(objective.lattice.orders)
-        self.totals = np.zeros(objective.lattice.orders + 1)
+        self.totals = self.steps = np.zeros(objective.lattice.orders + 1)
         self.score = Score(math.inf, math.inf)
         self.bound = 0.0
-        for steps in (self.totals, *plans):
+        for steps in {steps.tobytes(): steps for steps in (self.steps, *plans)}.values():
             self.offer(steps)
 
     def watch(self, on_progress: Callable[[SolveProgress], None]) -> None:
@@ -44,10 +44,6 @@ class Incumbent:
     @property
     def value(self) -> float:
         return self.score.value
-
-    @property
-    def steps(self) -> Floats:
-        return self.totals / self.grid.step
 
     @property
     def cutoff(self) -> float:
@@ -63,10 +59,10 @@ class Incumbent:
 
     def offer(self, steps: Floats) -> Score:
         """Considers the plan with these running totals, in steps of the grid, and returns its score."""
-        quantities, totals = self.grid.clean(steps)
-        score = self.objective.score(quantities, totals)
-        if score < self.score and score.worst <= allowance(self.objective.cap):
-            self.quantities, self.totals, self.score = quantities, totals, score
+        plan = self.grid.clean(steps)
+        score = self.objective.score(plan.quantities, plan.totals)
+        if score < self.score and score.worst <= self.objective.most_accepted:
+            (self.quantities, self.totals, self.steps), self.score = plan, score
             self._report()
         return score
 

@@ -38,6 +38,7 @@ class Objective:
     worst_weight: float
     cell_weights: Floats
     cap: float = math.inf
+    most_accepted: float = math.inf  # the cap, with room for rounding
 
     @property
     def needs_worst(self) -> bool:
@@ -52,9 +53,12 @@ class Objective:
             value += self.best_weight * best_scenario(lattice, self.best_set.graph, costs).stock_cost
         return Score(value, ordering + worst)
 
+    def _uncapped(self, best_weight: float, worst_weight: float, cell_weights: Floats) -> "Objective":
+        return Objective(self.lattice, self.best_set, self.worst_set, best_weight, worst_weight, cell_weights)
+
     def min_max(self) -> "Objective":
         nothing = np.zeros_like(self.cell_weights)
-        return replace(self, best_weight=0.0, worst_weight=1.0, cell_weights=nothing, cap=math.inf)
+        return self._uncapped(best_weight=0.0, worst_weight=1.0, cell_weights=nothing)
 
     def best_arrivals(self, totals: Floats) -> Ints:
         return best_scenario(self.lattice, self.best_set.graph, self.lattice.cell_costs(totals)).arrivals
@@ -67,7 +71,7 @@ class Objective:
             share * self.best_weight,
             share * self.cell_weights,
         )
-        return replace(self, worst_weight=worst, best_weight=best, cell_weights=cells, cap=math.inf)
+        return self._uncapped(best, worst, cells)
 
     def with_best_scenario(self, arrivals: Ints) -> "Objective":
         """The objective if these arrivals are taken as the best case. It is never below the true one."""

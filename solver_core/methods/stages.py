@@ -65,7 +65,10 @@ class Stages:
         if safest.incumbent.value > allowance(self.budget):
             self._doubt_if_within_reach(safest, self.budget)
             return safest
-        capped = self._incumbent(replace(objective, cap=self.budget))
+        # A plan that meets the budget only by rounding must not be ruled out by the bounds, nor its equals.
+        most = allowance(self.budget)
+        cap = min(max(self.budget, safest.incumbent.value) + self._grid.rounding_cost, most)
+        capped = self._incumbent(replace(objective, cap=cap, most_accepted=most))
         capped.watch(self._on_progress)
         if uncapped := self._uncapped:
             capped.offer(uncapped.steps)

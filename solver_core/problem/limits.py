@@ -7,8 +7,8 @@ from solver_core.problem.instance import Instance
 from solver_core.problem.requests import EvaluateRequest, PlanRequest, SolveRequest
 from solver_core.problem.uncertainty import ALL, Uncertainty
 
-# Measured peak of costing a plan and bounding its rivals, per state of the lattice.
-_BYTES_PER_STATE = 160
+# What the arrays of a solve take, for each cell of the lattice and each state of a scenario graph.
+_BYTES_PER_CELL, _BYTES_PER_STATE = 700, 50
 
 
 @dataclass(frozen=True)
@@ -75,10 +75,17 @@ def _check_plan_length(instance: Instance, quantities: tuple[float, ...], field:
 
 
 def _check_lattice(instance: Instance, uncertainty: Uncertainty, field: str, limits: Limits) -> None:
-    states, most = _states(instance, uncertainty), limits.memory_mb * 2**20 // _BYTES_PER_STATE
-    if states > most:
-        message = f"needs up to {states:,} scenario states, and {most:,} fit in memory"
+    # The other half is for the second scenario set, and for the search.
+    needed, most = lattice_bytes(instance, uncertainty) / 2**20, limits.memory_mb / 2
+    if needed > most:
+        message = f"its scenarios need up to {needed:,.0f} MiB of memory, and the limit is {most:,g}"
         raise refusal(field, f"{message}; use narrower windows, a smaller budget or fewer periods")
+
+
+def lattice_bytes(instance: Instance, *sets: Uncertainty) -> int:
+    return _BYTES_PER_CELL * _states(instance, ALL) + _BYTES_PER_STATE * sum(
+        _states(instance, of) for of in set(sets)
+    )
 
 
 def _states(instance: Instance, uncertainty: Uncertainty) -> int:

@@ -107,3 +107,39 @@ def test_an_optimum_that_scip_misses_beside_a_huge_backorder_cost_is_found():
         *[pytest.approx(search.objective, rel=1e-5)] * 2,
     )
     assert worst <= request["cost_budget"] * (1 + 1e-8)
+
+
+@pytest.mark.parametrize("below", [0, 2e-10, 5e-10, 9e-10])
+def test_a_budget_that_is_met_only_by_rounding_rules_out_no_equal_plan(below):
+    item = {"demand": [40, 40, 0, 10, 20], "holding_cost": 3, "backorder_cost": 2}
+    item["lead_time"] = {"nominal": 1, "max_late": 1, "max_early": 1}
+    result = solved(item, criterion="r_star", cost_budget=310 * (1 - below))
+    assert (result.status, result.cost_budget_met, result.objective) == ("optimal", True, pytest.approx(120))
+
+
+@pytest.mark.parametrize("size", [1e5 / 3, 2e5 / 3, 1 / 7])
+@pytest.mark.parametrize("rule", [[], ["min_order"]])
+@pytest.mark.parametrize("asked", [{"criterion": "nominal"}, {"criterion": "r_star", "cost_budget": 5205}])
+def test_a_capacity_with_more_digits_than_the_grid_is_used_in_full(size, rule, asked):
+    item = {
+        "demand": [size] * 52,
+        "capacity": size,
+        "setup_cost": 100,
+        "holding_cost": 1,
+        "backorder_cost": 1e6,
+    }
+    result = solved(item | dict.fromkeys(rule, size) | {"lead_time": {"nominal": 0}}, **asked)
+    assert (result.status, result.objective, result.warnings) == ("optimal", 5200, [])
+    assert result.plan.quantities == [size] * 52
+
+
+def test_small_capacities_beside_a_huge_one_are_used_in_full():
+    sizes = [1e9, 1 / 3, 1 / 3]
+    item = {
+        "demand": sizes,
+        "capacity": sizes,
+        "holding_cost": 1,
+        "backorder_cost": 1e6,
+        "lead_time": {"nominal": 0},
+    }
+    assert solved(item, criterion="nominal").plan.quantities == sizes

@@ -18,7 +18,6 @@ from solver_core.scenarios.graph import Graph, scenario_graph, spending
 from solver_core.scenarios.lattice import Lattice
 
 _ROW_BYTES = 32
-_MEMORY_SHARE = 0.6
 
 
 class Region(NamedTuple):
@@ -89,7 +88,7 @@ class PlanDP:
         self.period: Ints = cells.period[graph.cell]
         self._curves = np.empty((len(graph.cell) + lattice.orders + 1, 2), np.int64)
         # Untouched pages cost nothing, so the DP's whole allowance is reserved at once and never copied.
-        self._pool = np.empty((int(_MEMORY_SHARE * clock.memory_bytes) // _ROW_BYTES, 4))
+        self._pool = np.empty((max(clock.memory_bytes // _ROW_BYTES, 1), 4))
         self.rows = 0  # that the latest pass left in the pool: a measure of its work
 
     def everything(self) -> Region:

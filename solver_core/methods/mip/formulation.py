@@ -13,7 +13,7 @@ from solver_core.methods.incumbent import Incumbent
 Linear = Any
 # SCIP takes 1e-6 for 0, so past this ratio a closed switch would let a real demand through.
 _LARGEST_SAFE_RATIO = 1e4
-# Measured on the paper's model: Python's expression, and SCIP's copies of the row.
+# Python's expression, and SCIP's copies of a row or a variable.
 _BYTES_PER_TERM, _BYTES_PER_ROW = 250, 2_500
 # SCIP's tolerances are absolute, so the whole need and a plan's cost are scaled to about these.
 _SCALED_NEED, _SCALED_COST = 1e4, 1e6
@@ -30,7 +30,7 @@ class StockCost(NamedTuple):
 
 
 def _power_of_ten(number: float) -> float:
-    return float(10.0 ** round(np.log10(number)))
+    return float(10.0 ** round(np.log10(max(number, 1e-100))))
 
 
 class Formulation:
@@ -74,9 +74,11 @@ class Formulation:
         self.order_cost = self.weighted(setup_cost, self.setups) + self.weighted(unit_cost, self.quantities)
 
     def amount(self, most: float | None = None) -> Linear:
+        self._make_room(_BYTES_PER_ROW)
         return self.model.addVar(ub=most)
 
     def switch(self) -> Linear:
+        self._make_room(_BYTES_PER_ROW)
         return self.model.addVar(vtype="B")
 
     @staticmethod
@@ -84,11 +86,14 @@ class Formulation:
         return quicksum(float(weight) * term for weight, term in zip(weights, terms, strict=True) if weight)
 
     def require(self, constraint: Any) -> None:
+        self._make_room(_BYTES_PER_ROW + _BYTES_PER_TERM * len(constraint.expr.terms))
+        self.model.addCons(constraint)
+
+    def _make_room(self, size: int) -> None:
         self._clock.check()
-        self._free_bytes -= _BYTES_PER_ROW + _BYTES_PER_TERM * len(constraint.expr.terms)
+        self._free_bytes -= size
         if self._free_bytes < 0:
             raise Stopped("memory_limit")
-        self.model.addCons(constraint)
 
     def require_only_if(self, amount: Linear, order: int, switch: Linear) -> None:
         """`amount`, a part of this order, is 0 unless the switch is on."""

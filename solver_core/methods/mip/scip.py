@@ -116,7 +116,8 @@ class _Run:
         while not self._plans.empty():
             incumbent.offer(latest := self._plans.get())
         if latest is not None:
-            self._polisher.polish(*incumbent.grid.clean(latest))
+            plan = incumbent.grid.clean(latest)
+            self._polisher.polish(plan.quantities, plan.totals)
         if bound > incumbent.value * (1 + _BOUND_TOLERANCE):
             incumbent.bound = self._trusted_bound
         else:

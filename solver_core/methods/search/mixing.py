@@ -28,6 +28,8 @@ WORST, EXCESS = 0, 1
 _SHARES, _CAP, SPEND = 0, 1, 2
 FIXED = 3
 SOLVED, BUSY, CROWDED, STUCK = range(4)
+# A scaled cost beyond this would drown the others in the simplex. Such a plan is of no use either way.
+_DEAREST = 1e6
 # Graph nodes visited between two looks at the clock: some tens of milliseconds.
 _SLICE = 10_000_000
 
@@ -111,9 +113,9 @@ def enter_plan(tableau: Tableau, book: Book, costing: Costing) -> float:
         own += costing.best_weight * (_cost_in(book, plan, spare) - ordering)
     book.scratch[_SHARES], book.scratch[_CAP] = 1.0, 0.0
     for scenario in range(book.used[1]):
-        book.scratch[FIXED + scenario] = -_cost_in(book, plan, scenario) / costing.worst_scale
+        book.scratch[FIXED + scenario] = -min(_cost_in(book, plan, scenario) / costing.worst_scale, _DEAREST)
     book.used[0] += 1
-    return add_variable(tableau, FIXED + plan, book.scratch, own / costing.value_scale)
+    return add_variable(tableau, FIXED + plan, book.scratch, min(own / costing.value_scale, _DEAREST))
 
 
 @bare_kernel
@@ -121,7 +123,7 @@ def _enter_scenario(tableau: Tableau, book: Book, costing: Costing) -> float:
     scenario = book.used[1]
     book.scratch[WORST], book.scratch[EXCESS] = 1.0, 0.0
     for plan in range(book.used[0]):
-        book.scratch[FIXED + plan] = -_cost_in(book, plan, scenario) / costing.worst_scale
+        book.scratch[FIXED + plan] = -min(_cost_in(book, plan, scenario) / costing.worst_scale, _DEAREST)
     book.used[1] += 1
     return add_constraint(tableau, FIXED + scenario, book.scratch, 0.0)
 

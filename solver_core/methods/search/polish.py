@@ -13,11 +13,12 @@ from solver_core.methods.incumbent import Incumbent
 from solver_core.methods.objective import Objective, scenario_weights
 from solver_core.methods.search.master import Known, Master, Mix, Prices
 from solver_core.methods.search.relaxation import Estimate, Relaxation
-from solver_core.scenarios.budget import PRECISION, allowance
+from solver_core.scenarios.budget import PRECISION
 from solver_core.scenarios.law import Law
 
 # A setup is kept if at least this share of a mix has it.
 _ROUNDINGS = (0.5, 0.2)
+_MEMORY_SHARE = 0.15
 # It is enough to get all but this share of the possible gain, and to within this share of the cost.
 _GAIN_LEFT, _COST_LEFT = 0.05, 0.01
 
@@ -32,7 +33,9 @@ class Polisher:
     def __init__(self, incumbent: Incumbent, master: Master, clock: Clock) -> None:
         self._incumbent, self._master = incumbent, master
         objective, lattice = incumbent.objective, incumbent.objective.lattice
-        self._dp = PlanDP(objective.with_best_scenario(lattice.nominal), incumbent.grid, clock)
+        self._dp = PlanDP(
+            objective.with_best_scenario(lattice.nominal), incumbent.grid, clock.memory_share(_MEMORY_SHARE)
+        )
         self._everything = self._dp.everything()
         self._tried: set[int] = set()
         self._prices = Prices(
@@ -93,7 +96,7 @@ class Polisher:
             start, mix = self._solve(objective, region, start)
             if mix is None or self._master.value >= before:
                 return
-            excess = incumbent.offer(mix.mean_steps()).worst - allowance(incumbent.objective.cap)
+            excess = incumbent.offer(mix.mean_steps()).worst - incumbent.objective.most_accepted
             if excess <= 0:
                 break
             # Rounding to whole packs broke the cap, so leave room for it.

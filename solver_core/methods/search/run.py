@@ -12,7 +12,8 @@ from solver_core.methods.search.windows import Windows
 
 # The work that goes to finding plans, for each unit that goes to the bound.
 _ROUNDING_SHARE, _WINDOWS_SHARE = 0.1, 1.0
-_MEMORY_SHARE = 0.3
+# Of the memory. The rest is for polishing and for the windows.
+_DP_SHARE, _TREE_SHARE = 0.4, 0.35
 
 
 def solve_by_search(incumbent: Incumbent, clock: Clock) -> None:
@@ -20,8 +21,11 @@ def solve_by_search(incumbent: Incumbent, clock: Clock) -> None:
     master = Master(incumbent, clock)
     polisher = Polisher(incumbent, master, clock)
     start = polisher.first_plans(incumbent.raise_bound)
-    dp = PlanDP(incumbent.objective, incumbent.grid, clock, prices_budget=True)
-    relaxation, memory = Relaxation(incumbent.objective, dp, master), int(_MEMORY_SHARE * clock.memory_bytes)
+    dp = PlanDP(incumbent.objective, incumbent.grid, clock.memory_share(_DP_SHARE), prices_budget=True)
+    relaxation, memory = (
+        Relaxation(incumbent.objective, dp, master),
+        clock.memory_share(_TREE_SHARE).memory_bytes,
+    )
     tree = Tree(incumbent, relaxation, Brancher(incumbent), (dp.everything(), start), memory)
     windows = Windows(incumbent, dp, master, polisher)
     rounding_credit = windows_credit = 0.0
