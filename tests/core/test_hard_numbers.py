@@ -1,9 +1,12 @@
 """Cases in which a solver's tolerances, or the unit of measure, could change the answer."""
 
+import random
+
 import numpy as np
 import pytest
 
 from solver_core.generate import generate_instance
+from tests.core.drawing import draw_instance, draw_request
 from tests.core.listing import Listing
 from tests.core.solving import solved, warning_codes
 
@@ -143,3 +146,13 @@ def test_small_capacities_beside_a_huge_one_are_used_in_full():
         "lead_time": {"nominal": 0},
     }
     assert solved(item, criterion="nominal").plan.quantities == sizes
+
+
+@pytest.mark.parametrize("seed", range(2400, 2430))
+def test_rounding_never_keeps_a_small_search_going(seed):
+    draw = random.Random(seed)
+    item = draw_instance(draw, 6) | {"backorder_cost": 1e6}
+    assert solved(item, **draw_request(draw, "r_star"), cost_budget_ratio=1).stop_reason in (
+        "gap",
+        "precision",
+    )

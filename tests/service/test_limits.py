@@ -56,7 +56,7 @@ def test_a_large_body_is_refused(ann, route, chunked):
         ({"time_limit": 31}, "time_limit"),
         (
             {
-                "instance": ITEM | {"demand": [1] * 1000, "lead_time": {"nominal": 1, "max_late": 900}},
+                "instance": ITEM | {"demand": [1] * 1000, "lead_time": {"nominal": 1, "max_late": 200}},
                 "uncertainty": {"type": "total", "budget": 5000},
             },
             "uncertainty.budget",

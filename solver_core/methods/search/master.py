@@ -1,5 +1,6 @@
 """The master problem: which mix of known plans is cheapest, and what each scenario is worth against it."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from solver_core.methods.search.simplex import TOLERANCE, empty_tableau
 _FIRST_PENALTY, _LAST_PENALTY = 10.0, 1e10
 # Plans and scenarios that are not in use, but are the closest to it, are kept for the next master.
 _SPARES = 10
+# A plan that comes back more often than this improves the mix only by rounding, and would do so for ever.
+_MOST_ENTRIES = 8
 _MOST_CELL_COSTS = 4_000_000
 
 
@@ -88,6 +91,7 @@ class Master:
     def start(self, objective: Objective, dp: PlanDP, setups: Ints, known: Known) -> None:
         lattice, score = objective.lattice, self._incumbent.score
         self._graph = objective.worst_set.graph
+        self._entries: Counter[bytes] = Counter()
         self._costing = Costing(
             lattice.cells,
             self._incumbent.grid.step,
@@ -119,7 +123,10 @@ class Master:
             self.refresh()
             self.solve(np.inf)
         book.steps[book.used[0]], book.arrivals[book.used[0]] = steps, arrivals
-        return mixing.enter_plan(self._tableau, book, self._costing) < -TOLERANCE
+        key = steps.tobytes() + (arrivals.tobytes() if self._costing.best_weight else b"")
+        self._entries[key] += 1
+        improves = mixing.enter_plan(self._tableau, book, self._costing) < -TOLERANCE
+        return improves and self._entries[key] <= _MOST_ENTRIES
 
     def solve(self, tolerance: float = 0.0) -> Prices | None:
         """The prices that are best against the known plans, or None if rounding keeps it from finding any.
