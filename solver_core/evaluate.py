@@ -56,7 +56,7 @@ def assess(
     quantities: Floats,
     request: PlanRequest,
     budget: float | None,
-    has_time: Callable[[], bool] = lambda: True,
+    has_time: Callable[[], bool],
 ) -> Assessment:
     """Costs a plan from its quantities alone, whatever a solver believed about it."""
     instance, totals = lattice.instance, running_totals(quantities)
@@ -89,7 +89,7 @@ def assess(
 
 
 def _outcome(lattice: Lattice, quantities: Floats, totals: Floats, arrivals: Ints) -> Outcome:
-    delivered = totals[lattice.cells.arrived[lattice.closed_cells(arrivals)]]
+    delivered = lattice.delivered(totals, arrivals)
     parts = {
         "setup": float(lattice.setup_cost @ (quantities > 0)),
         "production": float(lattice.unit_cost @ quantities),

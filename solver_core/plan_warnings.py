@@ -16,10 +16,11 @@ _LONG_COVER = 12
 
 
 def plan_warnings(lattice: Lattice, quantities: Floats, totals: Floats) -> list[PlanWarning]:
+    shortage, unavoidable = _nominal_shortage(lattice, totals), _unavoidable_shortage(lattice)
     return [
-        *_out_of_reach(lattice),
-        *_unmet(lattice, totals),
-        *_late(lattice, totals),
+        *_out_of_reach(lattice, unavoidable),
+        *_unmet(lattice, shortage[-1]),
+        *_late(lattice, shortage[:-1], unavoidable[:-1]),
         *_excess(lattice, quantities, totals),
         *_broken_rules(lattice, quantities),
     ]
@@ -39,7 +40,7 @@ def _listed(lattice: Lattice, periods: Ints) -> str:
 
 
 def _nominal_shortage(lattice: Lattice, totals: Floats) -> Floats:
-    delivered = totals[lattice.cells.arrived[lattice.closed_cells(lattice.nominal)]]
+    delivered = lattice.delivered(totals, lattice.nominal)
     return np.maximum(-lattice.net_stock(delivered, lattice.need), 0)
 
 
@@ -52,8 +53,7 @@ def _unavoidable_shortage(lattice: Lattice) -> Floats:
     return _nominal_shortage(lattice, np.append(0, np.cumsum(most)))
 
 
-def _out_of_reach(lattice: Lattice) -> Iterator[PlanWarning]:
-    shortage = _unavoidable_shortage(lattice)
+def _out_of_reach(lattice: Lattice, shortage: Floats) -> Iterator[PlanWarning]:
     if shortage.any():
         when = _listed(lattice, lattice.demand_periods[shortage > 0])
         yield PlanWarning(
@@ -63,8 +63,7 @@ def _out_of_reach(lattice: Lattice) -> Iterator[PlanWarning]:
         )
 
 
-def _unmet(lattice: Lattice, totals: Floats) -> Iterator[PlanWarning]:
-    shortage = _nominal_shortage(lattice, totals)[-1]
+def _unmet(lattice: Lattice, shortage: float) -> Iterator[PlanWarning]:
     if shortage:
         yield PlanWarning(
             code="unmet_demand",
@@ -73,9 +72,8 @@ def _unmet(lattice: Lattice, totals: Floats) -> Iterator[PlanWarning]:
         )
 
 
-def _late(lattice: Lattice, totals: Floats) -> Iterator[PlanWarning]:
-    shortage = _nominal_shortage(lattice, totals)[:-1]
-    chosen = shortage > _unavoidable_shortage(lattice)[:-1] * (1 + 1e-9)
+def _late(lattice: Lattice, shortage: Floats, unavoidable: Floats) -> Iterator[PlanWarning]:
+    chosen = shortage > unavoidable * (1 + 1e-9)
     if chosen.any():
         when, most = _listed(lattice, lattice.demand_periods[:-1][chosen]), _amount(shortage[chosen].max())
         yield PlanWarning(
@@ -105,13 +103,13 @@ def _excess(lattice: Lattice, quantities: Floats, totals: Floats) -> Iterator[Pl
 
 
 def _broken_rules(lattice: Lattice, quantities: Floats) -> Iterator[PlanWarning]:
-    for rule, broken in broken_rules(lattice, quantities).items():
+    for rule, broken in _orders_by_broken_rule(lattice, quantities).items():
         when = _listed(lattice, np.flatnonzero(broken) + 1)
         message = f"The plan breaks {rule} in order {when}. It is costed as given."
         yield PlanWarning(code="broken_rule", message=message)
 
 
-def broken_rules(lattice: Lattice, quantities: Floats) -> dict[str, Flags]:
+def _orders_by_broken_rule(lattice: Lattice, quantities: Floats) -> dict[str, Flags]:
     """The orders that break each rule, by the rule's field."""
     instance = lattice.instance
     rules = {

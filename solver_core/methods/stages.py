@@ -61,12 +61,12 @@ class Stages:
             return self._improve(incumbent, clock)
         if self.budget is None:
             self.budget = self._budget_from_ratio()
-        safest = self._improve(self._incumbent(objective.min_max(), allowance(self.budget)), clock)
-        if safest.incumbent.value > allowance(self.budget):
+        most = allowance(self.budget)
+        safest = self._improve(self._incumbent(objective.min_max(), most), clock)
+        if safest.incumbent.value > most:
             self._doubt_if_within_reach(safest, self.budget)
             return safest
         # A plan that meets the budget only by rounding must not be ruled out by the bounds, nor its equals.
-        most = allowance(self.budget)
         cap = min(max(self.budget, safest.incumbent.value) + self._grid.rounding_cost, most)
         capped = self._incumbent(replace(objective, cap=cap, most_accepted=most))
         capped.watch(self._on_progress)

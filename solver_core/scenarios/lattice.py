@@ -87,6 +87,14 @@ class Lattice:
         """The cell in which each demand period closes, when the orders arrive in these periods."""
         return self._cell_at(np.searchsorted(arrivals, self.demand_periods, "right"), self.demand_periods)
 
+    def delivered(self, totals: Floats, arrivals: Ints) -> Floats:
+        """What the plan has delivered by each demand period, when its orders arrive in these periods."""
+        return totals[self.cells.arrived[self.closed_cells(arrivals)]]
+
+    def windows(self) -> list[range]:
+        """The periods in which each order can arrive."""
+        return [range(first, last + 1) for first, last in zip(self.earliest, self.latest, strict=True)]
+
     def cell_costs(self, totals: Floats) -> Floats:
         """The holding or backorder cost of closing each cell."""
         stock = totals[self.cells.arrived] - self.cells.need

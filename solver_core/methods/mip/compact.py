@@ -10,7 +10,7 @@ from pyscipopt.scip import PY_SCIP_PARAMSETTING as SETTING
 from solver_core.methods.mip.formulation import Formulation, Linear
 from solver_core.scenarios.graph import spending
 
-# The (l,S) rows look this many periods ahead. Longer ones cost more than they cut.
+# The (l,S) rows look this many periods ahead, which keeps their number linear in the horizon.
 _COVER = 3
 
 
@@ -59,7 +59,7 @@ def _worst_case(form: Formulation, cell_costs: list[Linear]) -> Linear:
 def _arrivals(form: Formulation) -> list[dict[int, Linear]]:
     """For each order and period, 1 if it arrives then. The switches say "by then", which branches evenly."""
     lattice, uncertainty = form.lattice, form.objective.best_set.uncertainty
-    windows = [range(first, last + 1) for first, last in zip(lattice.earliest, lattice.latest, strict=True)]
+    windows = lattice.windows()
     by = [{period: form.switch() for period in window[:-1]} for window in windows]
     for sooner, later in pairwise(by):
         for period in sooner.keys() & later.keys():

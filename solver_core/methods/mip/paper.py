@@ -71,7 +71,7 @@ def _arrived_by(lattice: Lattice, period: int, before: int) -> Iterator[int]:
 def _cheapest_flow(form: Formulation) -> Linear:
     """The min-cost flow, with a switch (the paper's rho) on each lead-time arc."""
     lattice, uncertainty = form.lattice, form.objective.best_set.uncertainty
-    windows = [range(first, last + 1) for first, last in zip(lattice.earliest, lattice.latest, strict=True)]
+    windows = lattice.windows()
     arrives = [{period: form.switch() for period in window} for window in windows]
     inflow: dict[int, Linear] = defaultdict(float)
     spent = quicksum([])

@@ -1,7 +1,8 @@
 """A dense simplex for the search's small master problem: min c'v with Av >= b, v >= 0 and c >= 0.
 
-The search solves it again after each new row or column, tens of thousands of times a second. A general LP
-library takes longer to start than this takes to finish. Its answers only steer: no bound rests on them.
+The search solves it again after each new row or column, tens of thousands of times a second, from
+inside compiled code that cannot call an LP library's Python interface. Its answers only steer: no bound
+rests on them.
 """
 
 from typing import NamedTuple
