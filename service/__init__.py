@@ -1,1 +1,1 @@
-"""The HTTP service, its store and the `lotwise` command."""
+"""The HTTP service, its store and its reports."""

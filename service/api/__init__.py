@@ -1,1 +1,1 @@
-"""HTTP routes, one module per resource. They only translate: nothing is solved in a request."""
+"""The HTTP API: what every route shares. The routes themselves are in `routes`."""

@@ -6,9 +6,18 @@ from fastapi import FastAPI
 from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
-from service.api import batch_results, batches, imports, instances, jobs, lead_times, operations, results
 from service.api.problems import Problem, handle_errors
 from service.api.request_log import RequestLog
+from service.api.routes import (
+    batch_results,
+    batches,
+    imports,
+    instances,
+    jobs,
+    lead_times,
+    operations,
+    results,
+)
 from service.api.routing import key_digest
 from service.api.shared_reads import SharedReads
 from service.api.waiting import WaitingRoom

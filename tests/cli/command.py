@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, suppress
 
 from typer.testing import CliRunner
 
-from service.cli import app
+from lotwise.cli import app
 from tests.support.processes import LOTWISE, START_SECONDS, environment
 
 

@@ -14,7 +14,7 @@ import pytest
 from tests.support.service import Client, Embedded
 
 ROOT = Path(__file__).parents[2]
-PACKAGES = ("solver_core", "service", "worker", "migrations")
+PACKAGES = ("lotwise", "solver_core", "service", "worker", "migrations")
 
 
 def run(*command, **options):

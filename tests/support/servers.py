@@ -77,7 +77,7 @@ def redis_binary():
     if installed := shutil.which("redis-server"):
         return installed
     assert os.environ.get("CI") != "true", "CI tests against Redis itself: install redis-server"
-    from service.embedded.children import broker_binary
+    from lotwise.embedded.children import broker_binary
 
     return broker_binary()
 

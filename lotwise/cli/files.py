@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from service.cli.terminal import FAILED, CommandError, complain
+from lotwise.cli.terminal import FAILED, CommandError, complain
 from solver_core.formats.instances import read_instances
 from solver_core.formats.json_text import read_json
 from solver_core.formats.messages import listed, quoted

@@ -7,10 +7,10 @@ from fastapi import Response
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 
-from service.api.batches import MISSING, read_batch
 from service.api.dependencies import CurrentCaller
 from service.api.problems import documented
-from service.api.results import SHEETS, Format, item_plan, sheet
+from service.api.routes.batches import MISSING, read_batch
+from service.api.routes.results import SHEETS, Format, item_plan, sheet
 from service.api.routing import api_router
 from service.errors import Conflict
 from service.store import batches, jobs

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 
 from typer import BadParameter, Option
 
-from service.cli import options
-from service.cli.options import OUTPUT, SEARCH, given
-from service.cli.terminal import clear_errors
+from lotwise.cli import options
+from lotwise.cli.options import OUTPUT, SEARCH, given
+from lotwise.cli.terminal import clear_errors
 
 _SET = "all|count:N|total:N"
 
@@ -61,8 +61,8 @@ def solve(
     option: options.ImportOption = None,
 ) -> None:
     """Find an order plan for each item in a file. Ctrl-C keeps the best plan so far."""
-    from service.cli.files import read_items
-    from service.cli.solving import Outputs, solve_items
+    from lotwise.cli.files import read_items
+    from lotwise.cli.solving import Outputs, solve_items
     from solver_core.problem.requests import SolveRequest
 
     fields = given(

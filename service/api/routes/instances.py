@@ -6,10 +6,10 @@ from typing import Annotated
 from fastapi import Body, Query, Response
 from sqlalchemy import Connection
 
-from service.api import examples
 from service.api.dependencies import Creating, Creation, CurrentCaller
 from service.api.pages import GivenId, Page, PageQuery
 from service.api.problems import documented
+from service.api.routes import examples
 from service.api.routing import api_router
 from service.errors import NotFound
 from service.store import instances, records, tables

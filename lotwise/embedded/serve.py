@@ -14,8 +14,8 @@ from urllib.parse import quote
 
 import structlog
 
+from lotwise.embedded.children import WORKER_COMMAND, Child, broker_command
 from service.api.listener import address_of, listen
-from service.embedded.children import WORKER_COMMAND, Child, broker_command
 from service.errors import CannotStart
 from service.logs import configure_logs
 from service.settings import load_settings

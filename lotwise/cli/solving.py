@@ -8,9 +8,9 @@ from pathlib import Path
 import typer
 from pydantic_core import to_json
 
-from service.cli.files import check_outputs, only_item, write
-from service.cli.tables import print_plan
-from service.cli.terminal import (
+from lotwise.cli.files import check_outputs, only_item, write
+from lotwise.cli.tables import print_plan
+from lotwise.cli.terminal import (
     FAILED,
     INTERRUPTED,
     LOADING,
@@ -139,7 +139,7 @@ def _solve_all(items: list[Item], url: str | None, stop: threading.Event) -> Non
 
 def _solver(url: str | None) -> Solver:
     if url is not None:
-        from service.cli.remote import RemoteSolver
+        from lotwise.cli.remote import RemoteSolver
 
         return RemoteSolver(url).solve
     from solver_core.solve import solve, warm_up

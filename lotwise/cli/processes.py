@@ -21,7 +21,7 @@ def serve(
     """Run the whole service on this machine, with nothing to set up."""
     if os.name != "posix":
         raise CannotStart("The service needs Linux or macOS. On Windows, use WSL or Docker.")
-    from service.embedded import serve
+    from lotwise.embedded import serve
 
     serve.serve(data_dir, host, port)
 
@@ -66,7 +66,7 @@ def worker(
     if check:
         _check_worker()
         return
-    from service.embedded.children import WORKER_COMMAND
+    from lotwise.embedded.children import WORKER_COMMAND
 
     # The worker imports the service, so the service starts it and does not import it.
     os.execv(WORKER_COMMAND[0], WORKER_COMMAND)

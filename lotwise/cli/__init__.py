@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from service.cli import generate, lead_times, processes, solve, study
+from lotwise.cli import generate, lead_times, processes, solve, study
 from service.errors import CannotStart
 
 app = typer.Typer(

@@ -6,8 +6,8 @@ from fastapi import Query, Response
 from fastapi.responses import HTMLResponse
 
 from service.api.dependencies import CurrentCaller
-from service.api.jobs import MISSING
 from service.api.problems import documented
+from service.api.routes.jobs import MISSING
 from service.api.routing import api_router
 from service.report import CONTENT_SECURITY_POLICY, render_report
 from service.store import jobs

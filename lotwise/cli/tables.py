@@ -3,7 +3,7 @@
 from rich import box
 from rich.table import Column, Table
 
-from service.cli.terminal import console, printable
+from lotwise.cli.terminal import console, printable
 from service.report import words, worst_case
 from service.report.candidates import candidates, picks
 from service.report.words import money

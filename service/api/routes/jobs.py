@@ -5,10 +5,10 @@ from typing import Annotated
 from fastapi import Body, Query, Request, Response
 from sqlalchemy import Connection
 
-from service.api import examples
 from service.api.dependencies import Caller, Creating, Creation, CurrentCaller
 from service.api.pages import GivenId, Page, PageQuery
 from service.api.problems import documented
+from service.api.routes import examples
 from service.api.routing import api_router
 from service.api.shared_reads import SharedReads
 from service.api.submissions import (

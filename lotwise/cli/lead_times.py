@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 from typer import Argument, Option
 
-from service.cli.options import READING, AsJson, given
-from service.cli.terminal import clear_errors, complain, console, printable
+from lotwise.cli.options import READING, AsJson, given
+from lotwise.cli.terminal import clear_errors, complain, console, printable
 
 if TYPE_CHECKING:
     from solver_core.formats.history.estimate import LeadTimeEstimates
@@ -34,7 +34,7 @@ def lead_times(
     encoding: Annotated[str | None, _reading("NAME", "Such as cp1250, for text that is not Unicode.")] = None,
 ) -> None:
     """Estimate each supplier's or item's lead_time from past order and receipt dates."""
-    from service.cli.files import read
+    from lotwise.cli.files import read
     from solver_core.formats.history.estimate import estimate_lead_times
     from solver_core.formats.options import HistoryOptions
 

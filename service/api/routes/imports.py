@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, WithJsonSchema, field_validator
 from starlette.datastructures import UploadFile
 
 from service.api.dependencies import Creating
-from service.api.instances import MISSING, store_import
+from service.api.routes.instances import MISSING, store_import
 from service.api.routing import api_router
 from service.api.uploads import IN_TURN, MULTIPART, Upload
 from service.store.instances import StoredInstance

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 from typer import BadParameter, Option
 
-from service.cli import options
-from service.cli.options import SEARCH, given
-from service.cli.terminal import FAILED, INTERRUPTED, LOADING, clear_errors, interruptible, progress_bar
+from lotwise.cli import options
+from lotwise.cli.options import SEARCH, given
+from lotwise.cli.terminal import FAILED, INTERRUPTED, LOADING, clear_errors, interruptible, progress_bar
 
 if TYPE_CHECKING:
     from solver_core.problem.instance import Instance
@@ -46,8 +46,8 @@ def study(
     option: options.ImportOption = None,
 ) -> None:
     """Compare plans from cautious to hopeful for one item. Ctrl-C keeps those found so far."""
-    from service.cli.files import check_outputs, only_item, read_items, write
-    from service.cli.tables import print_study
+    from lotwise.cli.files import check_outputs, only_item, read_items, write
+    from lotwise.cli.tables import print_study
     from service.report import render_report
     from solver_core.problem.study import StudyRequest
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from service.cli.terminal import clear_errors
+from lotwise.cli.terminal import clear_errors
 
 
 def generate(
@@ -25,7 +25,7 @@ def generate(
     output: Annotated[Path | None, Option(metavar="FILE.json", help="Write here, not to stdout.")] = None,
 ) -> None:
     """Print a random instance as JSON, drawn as in the paper's experiments."""
-    from service.cli.files import write
+    from lotwise.cli.files import write
     from solver_core.generate import generate_instance
 
     with clear_errors():

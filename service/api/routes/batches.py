@@ -7,10 +7,10 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 from sqlalchemy import Connection
 
-from service.api import examples
 from service.api.dependencies import Caller, Creating, Creation, CurrentCaller
 from service.api.pages import GivenId, Page, PageQuery
 from service.api.problems import documented
+from service.api.routes import examples
 from service.api.routing import api_router
 from service.api.submissions import REFUSALS, Checked, SolveBody, check, enqueue, fitted, require_room, within
 from service.api.waiting import POLL_AGAIN, Wait, WaitingRoom

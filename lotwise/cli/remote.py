@@ -7,7 +7,7 @@ from uuid import uuid4
 
 import httpx
 
-from service.cli.terminal import BAD_INPUT, FAILED, CommandError
+from lotwise.cli.terminal import BAD_INPUT, FAILED, CommandError
 from solver_core.control import Control
 from solver_core.problem.instance import Instance
 from solver_core.problem.requests import SolveRequest
