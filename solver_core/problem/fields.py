@@ -1,7 +1,7 @@
 """The field types that all models share, and the one way to refuse a value."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Annotated, Any, TypeVar
 
@@ -63,9 +63,9 @@ Period = Annotated[int, whole(1, LAST_PERIOD), WholeFloats]
 Name = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_plain_text)]
 
 
-def _one_or_many(item: Any) -> WrapValidator:
+def _one_or_many(item: Any, optional: bool = False) -> WrapValidator:
     """Picks the branch by the input's shape, so that an error names the field and not a union member."""
-    one: TypeAdapter[Any] = TypeAdapter(item)
+    one: TypeAdapter[Any] = TypeAdapter(item | None if optional else item)
     many: TypeAdapter[Any] = TypeAdapter(
         Annotated[tuple[item, ...], Field(max_length=LAST_PERIOD, fail_fast=True)]
     )
@@ -77,7 +77,18 @@ def _one_or_many(item: Any) -> WrapValidator:
 AmountList = Annotated[tuple[Amount, ...], Field(max_length=LAST_PERIOD, fail_fast=True)]
 Amounts = Annotated[Amount | tuple[Amount, ...], _one_or_many(Amount)]
 Capacities = Annotated[Amount | tuple[Amount | None, ...] | None, _one_or_many(Amount | None)]
+OptionalAmounts = Annotated[Amount | tuple[Amount, ...] | None, _one_or_many(Amount, optional=True)]
 PeriodCounts = Annotated[Periods | tuple[Periods, ...], _one_or_many(Periods)]
+# A law over a number of periods. JSON's keys are text.
+PeriodWeights = dict[Annotated[str, Field(pattern=r"^(0|[1-9][0-9]{0,4})$")], Amount]
+
+
+def check_weights(field: str, weights: Mapping[str, float]) -> None:
+    """Refuses `PeriodWeights` that are no law, or that reach too far."""
+    if not any(weights.values()):
+        raise refusal(field, "needs at least one weight above 0")
+    if max(map(int, weights)) > LAST_PERIOD:
+        raise refusal(field, f"can reach at most {LAST_PERIOD} periods")
 
 
 def spread(value: Value | tuple[Value, ...], count: int) -> Sequence[Value]:

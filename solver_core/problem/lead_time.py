@@ -1,13 +1,11 @@
 """How long an order takes to arrive."""
 
 from itertools import accumulate, pairwise
-from typing import Annotated, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from solver_core.problem.fields import LAST_PERIOD, Amount, Model, PeriodCounts, refusal, spread
-
-LeadTimeKey = Annotated[str, Field(pattern=r"^(0|[1-9][0-9]{0,4})$")]
+from solver_core.problem.fields import Model, PeriodCounts, PeriodWeights, check_weights, refusal, spread
 
 
 class Arrivals(NamedTuple):
@@ -24,7 +22,7 @@ class LeadTime(Model):
     nominal: PeriodCounts
     max_early: PeriodCounts = 0
     max_late: PeriodCounts = 0
-    probabilities: dict[LeadTimeKey, Amount] | None = Field(
+    probabilities: PeriodWeights | None = Field(
         None,
         description='Weights by lead time, such as `{"2": 0.6, "3": 0.4}`. They set the window. '
         "Without them every scenario is equally likely.",
@@ -34,11 +32,8 @@ class LeadTime(Model):
     def _probabilities_fit(self) -> Self:
         if self.probabilities is None:
             return self
+        check_weights("probabilities", self.probabilities)
         weights = self.weights()
-        if not any(weights.values()):
-            raise refusal("probabilities", "needs at least one weight above 0")
-        if max(weights) > LAST_PERIOD:
-            raise refusal("probabilities", f"a lead time can be at most {LAST_PERIOD}")
         if not isinstance(self.nominal, int):
             raise refusal("nominal", "must be one number when probabilities are given")
         if not min(weights) <= self.nominal <= max(weights):
@@ -73,10 +68,15 @@ class LeadTime(Model):
                 )
                 raise refusal("lead_time.nominal", message)
 
+    def shortest(self, orders: int) -> list[int]:
+        """The start of each order's window, as it was given."""
+        early = spread(self._deviations()[0], orders)
+        return [lead - by for lead, by in zip(spread(self.nominal, orders), early, strict=True)]
+
     def arrivals(self, orders: int) -> Arrivals:
         """Each order's window, cut to the periods that it can reach with no overtaking."""
-        early, late = (spread(deviation, orders) for deviation in self._deviations())
+        late = spread(self._deviations()[1], orders)
         nominal = [order + lead for order, lead in enumerate(spread(self.nominal, orders), 1)]
-        earliest = [period - by for period, by in zip(nominal, early, strict=True)]
+        earliest = [order + lead for order, lead in enumerate(self.shortest(orders), 1)]
         latest = [period + by for period, by in zip(nominal, late, strict=True)]
         return Arrivals(list(accumulate(earliest, max)), nominal, list(accumulate(latest[::-1], min))[::-1])

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from solver_core.problem.fields import refusal
+from solver_core.problem.fields import refusal, spread
 from solver_core.problem.instance import Instance
 from solver_core.problem.requests import EvaluateRequest, PlanRequest, SolveRequest
 from solver_core.problem.uncertainty import ALL, Uncertainty
@@ -56,16 +56,30 @@ def _check_solve(instance: Instance, request: SolveRequest, limits: Limits) -> N
     if request.start_quantities is not None:
         _check_plan_length(instance, request.start_quantities, "start_quantities")
     capped = request.has_budget(instance)
-    if request.criterion == "r_star" and not capped:
-        raise refusal("cost_budget", "the criterion `r_star` needs cost_budget or cost_budget_ratio")
-    if request.method == "dp" and (capped or request.criterion in ("min_max", "hurwicz")):
+    if request.rule.needs_cost_budget and not capped:
+        message = f"the criterion `{request.criterion}` needs cost_budget or cost_budget_ratio"
+        raise refusal("cost_budget", message)
+    if request.method == "dp" and (capped or request.rule.weighs_worst):
         raise refusal("method", "`dp` cannot weigh or cap the worst cost; use `auto` or `mip`")
     if request.method == "paper":
-        if request.criterion == "expected":
-            raise refusal("method", "the paper has no model for `expected`; use `auto` or `mip`")
-        for rule in ("min_order", "order_multiple"):
-            if getattr(instance, rule):
-                raise refusal("method", f"the paper's model has no {rule}; use `auto` or `mip`")
+        _check_paper(instance, request)
+
+
+def _check_paper(instance: Instance, request: SolveRequest) -> None:
+    if request.rule.mean:
+        raise refusal("method", f"the paper has no model for `{request.criterion}`; use `auto` or `mip`")
+    beyond_paper = {
+        "min_order": instance.min_order,
+        "order_multiple": instance.order_multiple,
+        "demand_std": instance.has_forecast_error,
+        "delays": instance.late_receipts,
+        "safety_stock": any(spread(instance.safety_stock, 1)),
+        "max_stock": instance.max_stock is not None,
+        "price_breaks": instance.price_breaks,
+    }
+    for field, is_used in beyond_paper.items():
+        if is_used:
+            raise refusal("method", f"the paper's model has no {field}; use `auto` or `mip`")
 
 
 def _check_plan_length(instance: Instance, quantities: tuple[float, ...], field: str) -> None:

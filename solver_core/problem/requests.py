@@ -4,6 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from solver_core.problem.criteria import CRITERIA, CriterionRule
+from solver_core.problem.criteria import Criterion as Criterion
 from solver_core.problem.fields import (
     LAST_PERIOD,
     Cost,
@@ -16,11 +18,11 @@ from solver_core.problem.fields import (
 from solver_core.problem.instance import Instance
 from solver_core.problem.uncertainty import ALL, Uncertainty
 
-Criterion = Literal["nominal", "min_max", "min_min", "r_star", "hurwicz", "expected"]
 Method = Literal["auto", "dp", "mip", "paper"]
 Basis = Literal["same", "all"]
 Ratio = Annotated[float, Field(strict=True, ge=0, le=1e6)]
 TimeLimit = Annotated[float, Field(strict=True, gt=0, le=1e7, description="Seconds for a whole solve.")]
+Patience = Annotated[float, Field(strict=True, gt=0, le=1e7)]
 Gap = Annotated[float, Field(strict=True, ge=0, le=1, description="Stop once proven this close to optimal.")]
 Samples = Annotated[int, whole(1, 10**9), WholeFloats, Field(description="For quantiles and the histogram.")]
 Seed = Annotated[int, whole(0, 2**63 - 1), WholeFloats]
@@ -39,8 +41,15 @@ class PlanRequest(Model):
         None, description="The scenarios behind the best case. By default `uncertainty`."
     )
     cost_budget: Cost | None = Field(None, description="The most that the worst case may cost.")
+    no_cost_budget: bool = Field(False, strict=True, description="Leave out the instance's default one.")
     samples: Samples = 10_000
     seed: Seed = 0
+
+    @model_validator(mode="after")
+    def _cost_budget_is_not_denied(self) -> Self:
+        if self.no_cost_budget and self.cost_budget is not None:
+            raise refusal("no_cost_budget", "give cost_budget or no_cost_budget, not both")
+        return self
 
     def worst_set(self, instance: Instance) -> Uncertainty:
         """The paper's Γ2."""
@@ -52,7 +61,7 @@ class PlanRequest(Model):
 
     def budget_amount(self, instance: Instance) -> float | None:
         """The paper's B, where it is given as an amount."""
-        if self.cost_budget is None and instance.defaults:
+        if self.cost_budget is None and instance.defaults and not self.no_cost_budget:
             return instance.defaults.cost_budget
         return self.cost_budget
 
@@ -77,21 +86,30 @@ class SolveRequest(PlanRequest):
     safety_lead_time: Periods = Field(0, description="For `nominal`: plan as if every order were this late.")
     method: Method = "auto"
     time_limit: TimeLimit = 60.0
+    patience: Patience | None = Field(
+        None, description="A search stops after this many seconds with no better plan, as at `time_limit`."
+    )
     gap: Gap = 1e-4
     start_quantities: Quantities | None = Field(None, description="A known plan that the solve must beat.")
+
+    @property
+    def rule(self) -> CriterionRule:
+        return CRITERIA[self.criterion]
 
     @model_validator(mode="after")
     def _fields_fit_together(self) -> Self:
         if self.cost_budget is not None and self.cost_budget_ratio is not None:
             raise refusal("cost_budget", "give cost_budget or cost_budget_ratio, not both")
-        if self.pessimism != 0.5 and self.criterion != "hurwicz":
+        if self.no_cost_budget and self.cost_budget_ratio is not None:
+            raise refusal("no_cost_budget", "give cost_budget_ratio or no_cost_budget, not both")
+        if self.pessimism != 0.5 and not self.rule.takes_pessimism:
             raise refusal("pessimism", "applies only to the criterion `hurwicz`")
-        if self.safety_lead_time and self.criterion != "nominal":
+        if self.safety_lead_time and not self.rule.padded:
             raise refusal("safety_lead_time", "applies only to the criterion `nominal`")
         return self
 
     def budget_amount(self, instance: Instance) -> float | None:
-        if self.cost_budget_ratio is None and self.criterion in ("r_star", "expected"):
+        if self.cost_budget_ratio is None and self.rule.takes_default_cost_budget:
             return super().budget_amount(instance)
         return self.cost_budget
 

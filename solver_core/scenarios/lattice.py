@@ -52,7 +52,7 @@ class Lattice:
         self.exact_need = net_need(instance)
         self.need = np.array(self.exact_need, dtype=float)
         self.holding = np.array(spread(instance.holding_cost, len(self.need)), dtype=float)
-        self.backorder = np.array(spread(instance.backorder_cost, len(self.need)), dtype=float)
+        self.backorder = np.array(instance.backorder_costs, dtype=float)
         self.earliest, self.nominal, self.latest = (np.array(periods) for periods in instance.arrivals())
         self._first = np.append(min(instance.first_demand_period, self.earliest[0]), self.earliest)
         self._last = np.append(self.latest, max(instance.last_demand_period + 1, self.latest[-1]))
