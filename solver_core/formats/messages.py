@@ -1,17 +1,21 @@
 """How a reader tells what it doubts and what it refuses."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
+from typing import Any
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from solver_core.problem.fields import Model, refusal
 
+FieldPath = tuple[str | int, ...]
+
 _LONGEST_QUOTE = 60
 _MOST_LISTED = 12
+_MOST_CHOICES = 50
 
 
 class FileWarning(Model):
@@ -19,6 +23,14 @@ class FileWarning(Model):
 
     code: str
     message: str
+
+
+class Choice(Model):
+    """One answer to a doubt about a file: send the file again, with `option` set to `value`."""
+
+    option: str
+    value: str
+    label: str = Field(description="The answer in words, to show to a user.")
 
 
 class Warnings:
@@ -47,14 +59,27 @@ def bad_file(message: str) -> ValidationError:
     return refusal("file", message)
 
 
-def refusals(faults: Iterable[tuple[tuple[str | int, ...], str]]) -> ValidationError:
+def doubt(message: str, choices: Iterable[Choice], field: str = "file") -> ValidationError:
+    """The refusal of a file that any one of `choices` would settle."""
+    answers = [choice.model_dump() for choice in islice(choices, _MOST_CHOICES)]
+    return ValidationError.from_exception_data("input", [_details((field,), message, answers)])
+
+
+def choices_of(fault: Mapping[str, Any]) -> list[Choice]:
+    """The answers to one entry of a `ValidationError`'s `errors()`, if it is a doubt."""
+    return [Choice(**choice) for choice in _answers(fault)]
+
+
+def refusals(faults: Iterable[tuple[FieldPath, str]]) -> ValidationError:
     """One error for several faults, each a path and a message."""
-    details = [
-        InitErrorDetails(
-            type=PydanticCustomError("refused", "{message}", {"message": message}), loc=path, input=None
-        )
-        for path, message in islice(faults, _MOST_LISTED)
-    ]
+    details = [_details(path, message) for path, message in islice(faults, _MOST_LISTED)]
+    return ValidationError.from_exception_data("input", details)
+
+
+def moved(error: ValidationError, move: Callable[[FieldPath], FieldPath]) -> ValidationError:
+    """The same faults and choices, each under the path that `move` makes of its own."""
+    faults = error.errors()[:_MOST_LISTED]
+    details = [_details(move(fault["loc"]), fault["msg"], _answers(fault)) for fault in faults]
     return ValidationError.from_exception_data("input", details)
 
 
@@ -64,7 +89,18 @@ def blaming(field: str) -> Iterator[None]:
     try:
         yield
     except ValidationError as error:
-        raise refusals(((field, *fault["loc"]), fault["msg"]) for fault in error.errors()) from None
+        raise moved(error, lambda path: (field, *path)) from None
+
+
+def _answers(fault: Mapping[str, Any]) -> Sequence[Mapping[str, str]]:
+    answers: Sequence[Mapping[str, str]] = fault.get("ctx", {}).get("choices", ())
+    return answers
+
+
+def _details(path: FieldPath, message: str, answers: Sequence[Mapping[str, str]] = ()) -> InitErrorDetails:
+    # The message is filled in last, so that a user's text in it is never taken for a placeholder.
+    context = {"choices": answers, "message": message} if answers else {"message": message}
+    return InitErrorDetails(type=PydanticCustomError("refused", "{message}", context), loc=path, input=None)
 
 
 def printable(value: object, longest: int = 200) -> str:

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
@@ -25,7 +25,7 @@ _FIRST_SPREADSHEET_DAY = date(1900, 3, 1)
 
 
 def write_sheet(title: str, header: Sequence[str], rows: Iterable[Row], format: SheetFormat) -> bytes:
-    return _csv(header, rows) if format == "csv" else _xlsx(title, header, rows)
+    return _csv(header, rows) if format == "csv" else write_workbook({title: (header, rows)})
 
 
 def _csv(header: Sequence[str], rows: Iterable[Row]) -> bytes:
@@ -47,19 +47,25 @@ def _csv_cell(value: str | float | date | None) -> object:
     return f"{as_written(value).normalize():f}" if isinstance(value, float) else value
 
 
-def _xlsx(title: str, header: Sequence[str], rows: Iterable[Row]) -> bytes:
+def write_workbook(tables: Mapping[str, tuple[Sequence[str], Iterable[Row]]]) -> bytes:
+    """An XLSX file with a worksheet for each title's header and rows."""
     output = io.BytesIO()
     with TemporaryDirectory() as scratch:
         options = {"constant_memory": True, "tmpdir": scratch, "default_date_format": "yyyy-mm-dd"}
         with Workbook(output, options) as book:
-            sheet = _new_sheet(book, title, header)
-            for count, row in enumerate(rows):
-                page, line = divmod(count, _ROWS_A_SHEET)
-                if page and not line:
-                    sheet = _new_sheet(book, f"{title} {page + 1}", header)
-                for column, value in enumerate(row):
-                    _write_cell(sheet, line + 1, column, value)
+            for title, (header, rows) in tables.items():
+                _write_table(book, title, header, rows)
     return output.getvalue()
+
+
+def _write_table(book: Any, title: str, header: Sequence[str], rows: Iterable[Row]) -> None:
+    sheet = _new_sheet(book, title, header)
+    for count, row in enumerate(rows):
+        page, line = divmod(count, _ROWS_A_SHEET)
+        if page and not line:
+            sheet = _new_sheet(book, f"{title} {page + 1}", header)
+        for column, value in enumerate(row):
+            _write_cell(sheet, line + 1, column, value)
 
 
 def _new_sheet(book: Any, title: str, header: Sequence[str]) -> Any:
