@@ -1,9 +1,11 @@
 """Connections to Postgres or SQLite, and the few statements that differ between them."""
 
+import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from datetime import UTC, datetime
 from typing import Any
+from urllib.parse import unquote, urlsplit
 
 from sqlalchemy import (
     URL,
@@ -31,8 +33,8 @@ from service.settings import Settings
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
 
 _SESSION_SETUP = {
-    # A frozen process must not hold its row locks for ever.
-    "postgresql": ["SET idle_in_transaction_session_timeout = '20s'", "SET lock_timeout = '30s'"],
+    # A pooler hands each transaction another session, and carries over only a few settings such as this one.
+    "postgresql": ["SET DateStyle = ISO"],
     "sqlite": [
         "PRAGMA busy_timeout = 30000",
         "PRAGMA journal_mode = WAL",
@@ -40,15 +42,27 @@ _SESSION_SETUP = {
         "PRAGMA foreign_keys = ON",
     ],
 }
+_BEGIN = {
+    # A frozen process must not hold its row locks for ever.
+    "postgresql": "BEGIN ISOLATION LEVEL READ COMMITTED; "
+    "SET LOCAL idle_in_transaction_session_timeout = '20s'; SET LOCAL lock_timeout = '30s'",
+    # SQLite cannot wait for the write lock once a transaction has read.
+    "sqlite": "BEGIN IMMEDIATE",
+}
 _POSTGRES_TIMEOUTS = {"connect_timeout": "3", "tcp_user_timeout": "10000", "keepalives_idle": "10"}
+# A prepared statement lives in one session, so behind a pooler it would be missing or taken.
+_POSTGRES_OPTIONS = {"prepare_threshold": None, "client_encoding": "utf8"}
+_HOSTS = re.compile(r"(?P<before>postgres[^/]*//(?:[^/]*@)?)(?P<hosts>[^/?@]*)(?P<after>[/?].*)?")
 
 
 class Database:
     """Make one per process, after any fork."""
 
     def __init__(self, settings: Settings) -> None:
+        url, options = _address(settings.database_url.get_secret_value())
         self.engine = create_engine(
-            _engine_url(settings),
+            url,
+            connect_args=options,
             isolation_level="AUTOCOMMIT",
             pool_pre_ping=True,
             pool_size=10,
@@ -64,10 +78,9 @@ class Database:
 
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
-        """Commits at the end, or stores nothing."""
+        """Commits at the end, or stores nothing. Other writes may wait for it, so compute nothing inside."""
         with self.engine.begin() as connection:
-            # SQLite cannot wait for the write lock once a transaction has read.
-            connection.exec_driver_sql("BEGIN" if is_postgres(connection) else "BEGIN IMMEDIATE")
+            begin(connection)
             yield connection
 
     def _set_up_session(self, connection: Any, _record: object) -> None:
@@ -88,14 +101,35 @@ def opened(settings: Settings) -> Iterator[Database]:
         database.engine.dispose()
 
 
-def _engine_url(settings: Settings) -> URL:
+def _address(text: str) -> tuple[URL, dict[str, object]]:
+    """The URL for SQLAlchemy, and the options for its driver."""
+    hosts: dict[str, object] = {}
     try:
-        url = make_url(settings.database_url.get_secret_value())
+        # SQLAlchemy does not read libpq's list of hosts, or a socket's folder in place of one.
+        if (parts := _HOSTS.fullmatch(text)) and re.search("[,%]", parts["hosts"]):
+            hosts = _listed_hosts(parts["hosts"])
+            text = parts["before"] + (parts["after"] or "")
+        url = make_url(text)
     except (exc.ArgumentError, ValueError):
         raise CannotStart("LOTWISE_DATABASE_URL is not a valid URL.") from None
     if url.drivername == "sqlite":
-        return url
-    return url.set(drivername="postgresql+psycopg", query={**_POSTGRES_TIMEOUTS, **url.query})
+        return url, {}
+    url = url.set(drivername="postgresql+psycopg", query={**_POSTGRES_TIMEOUTS, **url.query})
+    return url, {**_POSTGRES_OPTIONS, **hosts}
+
+
+def _listed_hosts(hosts: str) -> dict[str, object]:
+    """libpq's `host` and `port` for `one:5432,two:5433`."""
+    addresses = [urlsplit(f"//{host}") for host in hosts.split(",")]
+    return {
+        "host": ",".join(unquote(address.hostname or "") for address in addresses),
+        "port": ",".join(str(address.port or "") for address in addresses),
+    }
+
+
+def begin(connection: Connection) -> None:
+    """Starts a transaction, in which statements no longer commit by themselves."""
+    connection.exec_driver_sql(_BEGIN[connection.dialect.name])
 
 
 def is_postgres(connection: Connection) -> bool:

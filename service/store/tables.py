@@ -26,7 +26,10 @@ metadata = MetaData(
         "pk": "%(table_name)s_pk",
     }
 )
-Id, Owner, Word = String(32), String(64), String(16)
+# Ids give the order of things, and some languages' collations would sort "aa" after "z".
+Id = String(32).with_variant(String(32, collation="C"), "postgresql")
+Owner = String(64)
+Word = String(16)
 
 
 def _sparse_index(*columns: str, having: str | None = None, unique: bool = False) -> Index:
@@ -92,7 +95,11 @@ jobs = Table(
     CheckConstraint("status IN ('queued', 'running', 'succeeded', 'failed', 'cancelled')", "known_status"),
     CheckConstraint("(finished_at IS NULL) = (status IN ('queued', 'running'))", "finished_when_final"),
     CheckConstraint("status <> 'queued' OR due_at IS NOT NULL", "queued_is_due"),
-    CheckConstraint("(lease_expires_at IS NOT NULL) = (status = 'running' AND kind <> 'study')", "leased"),
+    # A running study has a lease only during a step.
+    CheckConstraint(
+        "(lease_expires_at IS NOT NULL) = (status = 'running') OR (status = 'running' AND kind = 'study')",
+        "leased",
+    ),
     Index(None, "owner", "id"),
     Index(None, "owner", "status", "id"),
     Index(None, "owner", "kind", "id"),
@@ -101,7 +108,7 @@ jobs = Table(
     _sparse_index("batch_id", "id"),
     _sparse_index("batch_id", "status"),
     _sparse_index("study_id", "label", unique=True),
-    _sparse_index("lane", "due_at", "id", having="due_at"),
+    _sparse_index("lane", "owner", "due_at", "id", having="due_at"),
     _sparse_index("lease_expires_at"),
     _sparse_index("finished_at"),
 )
@@ -111,6 +118,15 @@ results = Table(
     "results",
     metadata,
     Column("job_id", Id, ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    Column("format_version", Integer, nullable=False),
+    Column("document", Text, nullable=False),
+)
+
+# What a weekly run knows beside its batch.
+runs = Table(
+    "runs",
+    metadata,
+    Column("batch_id", Id, ForeignKey("batches.id", ondelete="CASCADE"), primary_key=True),
     Column("format_version", Integer, nullable=False),
     Column("document", Text, nullable=False),
 )
