@@ -4,21 +4,17 @@ import re
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 import structlog
 from celery import Celery
 from kombu.exceptions import KombuError
 from redis import RedisError
 
+from service.job_models import Lane
 from service.settings import Settings
 
 TASK = "lotwise.run"
-
-# Workers serve the lanes in turn, so a long queue in one holds up no other. `quick` has evaluations and
-# the steps of studies, `study` and `batch` their solves, and `retry` the solves that lost their worker.
-Lane = Literal["quick", "solve", "study", "batch", "retry"]
-LANES: tuple[Lane, ...] = get_args(Lane)
 
 # After a failure, requests do not each wait for the broker's timeout.
 _REST_SECONDS = 1.0

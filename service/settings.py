@@ -4,13 +4,14 @@ import os
 import re
 from difflib import get_close_matches
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 from urllib.parse import urlsplit
 
 from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from service.errors import CannotStart
+from solver_core.cores import usable_cores
 from solver_core.formats.options import FileLimits
 from solver_core.problem.fields import LAST_PERIOD
 from solver_core.problem.limits import Limits
@@ -18,29 +19,23 @@ from solver_core.problem.limits import Limits
 PREFIX = "LOTWISE_"
 _CLIENT_VARIABLES = {"LOTWISE_API_KEY"}
 _OWNER_AND_KEY = re.compile(r"([A-Za-z0-9_.@-]{1,64}):([A-Za-z0-9_.~+/=-]{16,256})")
+# Kubernetes sets these for each service: LOTWISE_DATABASE_PORT for one named lotwise-database.
+_SERVICE_LINK = re.compile(r".*_(SERVICE_HOST|SERVICE_PORT(_.+)?|PORT(_[0-9]+_(TCP|UDP|SCTP).*)?)")
+
+Loaded = TypeVar("Loaded", bound="LimitSettings")
 
 
-class Settings(BaseSettings):
+class LimitSettings(BaseSettings):
+    """The limits that the service and the planning commands share."""
+
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
 
-    database_url: SecretStr
-    broker_url: SecretStr
-    api_keys: Annotated[tuple[tuple[str, SecretStr], ...], NoDecode] = ()
-    allow_anonymous: bool = False
-
-    max_body_mb: int = Field(10, ge=1)
     max_unpacked_mb: int = Field(FileLimits.max_unpacked_mb, ge=1)
     max_periods: int = Field(Limits.max_periods, ge=1, le=LAST_PERIOD)
     max_samples: int = Field(Limits.max_samples, ge=1)
     max_time_limit: float = Field(Limits.max_time_limit, gt=0, allow_inf_nan=False)
     memory_mb: int = Field(Limits.memory_mb, ge=16)
     max_batch_size: int = Field(5_000, ge=1, le=20_000)
-    max_queued_jobs: int = Field(20_000, ge=1)
-
-    concurrency: int = Field(min(os.cpu_count() or 1, 4), ge=1, le=256)
-    lease_seconds: float = Field(15, ge=1, le=3_600)
-    retention_days: float | None = Field(None, gt=0, le=36_500)
-    log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     @cached_property
     def limits(self) -> Limits:
@@ -54,6 +49,23 @@ class Settings(BaseSettings):
     @cached_property
     def file_limits(self) -> FileLimits:
         return FileLimits(max_unpacked_mb=self.max_unpacked_mb, max_items=self.max_batch_size)
+
+
+class Settings(LimitSettings):
+    """All that the API and the workers read."""
+
+    database_url: SecretStr
+    broker_url: SecretStr
+    api_keys: Annotated[tuple[tuple[str, SecretStr], ...], NoDecode] = ()
+    allow_anonymous: bool = False
+
+    max_body_mb: int = Field(10, ge=1)
+    max_queued_jobs: int = Field(20_000, ge=1)
+
+    concurrency: int = Field(default_factory=lambda: min(usable_cores(), 4), ge=1, le=256)
+    lease_seconds: float = Field(15, ge=1, le=3_600)
+    retention_days: float | None = Field(None, gt=0, le=36_500)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     @field_validator("database_url")
     @classmethod
@@ -95,10 +107,19 @@ class Settings(BaseSettings):
 
 
 def load_settings(**given: Any) -> Settings:
+    """The service's settings. Those in `given` take the place of their variables."""
+    return _load(Settings, given, _misspelt_variables(given))
+
+
+def load_limits() -> LimitSettings:
+    """For a command that plans in its own process."""
+    return _load(LimitSettings, {}, [])
+
+
+def _load(model: type[Loaded], given: dict[str, Any], faults: list[str]) -> Loaded:
     """Raises `CannotStart` naming each bad variable, but never its value, which may be a secret."""
-    faults = _misspelt_variables()
     try:
-        settings = Settings(**given)
+        settings = model(**given)
     except ValidationError as invalid:
         for error in invalid.errors():
             message = "is not set" if error["type"] == "missing" else error["msg"]
@@ -108,13 +129,16 @@ def load_settings(**given: Any) -> Settings:
     return settings
 
 
-def _misspelt_variables() -> list[str]:
-    """Only near misses: Kubernetes sets `LOTWISE_PORT` and the like for a service of that name."""
-    known = [name.upper() for name in Settings.model_fields]
-    return [
-        f"{variable}: no such setting; did you mean {PREFIX}{near[0]}?"
-        for variable in sorted(os.environ.keys() - _CLIENT_VARIABLES)
-        if variable.startswith(PREFIX)
-        and (name := variable.removeprefix(PREFIX).upper()) not in known
-        and (near := get_close_matches(name, known, cutoff=0.75))
-    ]
+def _misspelt_variables(given: dict[str, Any]) -> list[str]:
+    """Near misses of a setting that is not set. Other variables, such as the parts of a URL, are not ours."""
+    variables = {variable.upper() for variable, value in os.environ.items() if value}
+    names = {variable.removeprefix(PREFIX) for variable in variables if variable.startswith(PREFIX)}
+    known = {name.upper() for name in Settings.model_fields}
+    is_set = names | {name.upper() for name in given}
+    faults = []
+    for name in sorted(names - known):
+        near = get_close_matches(name, sorted(known), n=1, cutoff=0.75)
+        is_foreign = PREFIX + name in _CLIENT_VARIABLES or _SERVICE_LINK.fullmatch(PREFIX + name)
+        if near and near[0] not in is_set and not is_foreign:
+            faults.append(f"{PREFIX}{name}: no such setting; did you mean {PREFIX}{near[0]}?")
+    return faults

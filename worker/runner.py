@@ -12,6 +12,7 @@ from sqlalchemy import Connection
 
 from service.broker import Broker, Message
 from service.errors import Unavailable
+from service.job_models import JobResult
 from service.settings import Settings
 from service.store import attempts, due, jobs, studies
 from service.store.database import OUTAGES, Database
@@ -46,7 +47,7 @@ class Runner:
         started = time.perf_counter()
         log.info("job started", kind=job.kind, attempt=job.attempts, pid=os.getpid())
         try:
-            outcome: jobs.JobResult | str = self._compute(job)
+            outcome: JobResult | str = self._compute(job)
         except Exception as error:
             outcome = _reason(error)
         messages = _patiently(self._database.transaction, lambda db: attempts.finish(db, job, outcome))
@@ -57,7 +58,7 @@ class Runner:
             log.info("job ended", error=failure, seconds=round(time.perf_counter() - started, 3))
         return messages or []
 
-    def _compute(self, job: Record) -> jobs.JobResult:
+    def _compute(self, job: Record) -> JobResult:
         instance = _patiently(self._database.connect, lambda db: jobs.instance_of(db, job))
         request, limits, seconds = jobs.request_of(job), self._settings.limits, self._settings.lease_seconds
         if isinstance(request, EvaluateRequest):

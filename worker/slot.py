@@ -15,7 +15,8 @@ from typing import Any
 import structlog
 from celery.worker.consumer import Consumer
 
-from service.broker import TASK, Broker, Lane, celery_app, queue_name
+from service.broker import TASK, Broker, celery_app, queue_name
+from service.job_models import Lane
 from service.settings import Settings
 from service.store.database import Database
 from service.store.records import new_id

@@ -11,7 +11,8 @@ from contextlib import suppress
 
 import structlog
 
-from service.broker import LANES, Broker, BrokerDown, Lane
+from service.broker import Broker, BrokerDown
+from service.job_models import LANES, Lane
 from service.settings import Settings
 from service.store import attempts, workers
 from service.store.database import OUTAGES, Database

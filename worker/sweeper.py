@@ -6,7 +6,8 @@ from math import inf
 
 import structlog
 
-from service.broker import LANES, Broker, Lane
+from service.broker import Broker
+from service.job_models import LANES, Lane
 from service.settings import Settings
 from service.store import attempts, due, retention
 from service.store.database import Database

@@ -3,11 +3,14 @@
 import os
 import socket
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from service.errors import CannotStart
+
+if TYPE_CHECKING:
+    from service.settings import Settings
 
 Host = Annotated[str, typer.Option(help="The address to listen on. All but loopback need API keys.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
@@ -20,7 +23,7 @@ def serve(
 ) -> None:
     """Run the whole service on this machine, with nothing to set up."""
     if os.name != "posix":
-        raise CannotStart("The service needs Linux or macOS. On Windows, use WSL or Docker.")
+        raise CannotStart("The service needs Linux. On Windows, use WSL or Docker.")
     from lotwise.embedded import serve
 
     serve.serve(data_dir, host, port)
@@ -41,14 +44,8 @@ def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     import structlog
 
     from service.api.listener import address_of, listen
-    from service.logs import configure_logs
-    from service.settings import load_settings
-    from service.store.schema import require_migrated
 
-    settings = load_settings()
-    configure_logs(settings.log_level)
-    require_migrated(settings)
-
+    settings = _start_up()
     with listen(settings, host, port) as listener:
         from service.api.server import ApiServer
 
@@ -66,10 +63,23 @@ def worker(
     if check:
         _check_worker()
         return
-    from lotwise.embedded.children import WORKER_COMMAND
+    settings = _start_up()
+    # Only now, so that a refusal to start does not wait for the solver's libraries.
+    from worker.supervisor import Supervisor
 
-    # The worker imports the service, so the service starts it and does not import it.
-    os.execv(WORKER_COMMAND[0], WORKER_COMMAND)
+    Supervisor(settings).run()
+
+
+def _start_up() -> "Settings":
+    """What the API and a worker do first. Raises `CannotStart` for whatever they could not work with."""
+    from service.logs import configure_logs
+    from service.settings import load_settings
+    from service.store.schema import require_migrated
+
+    settings = load_settings()
+    configure_logs(settings.log_level)
+    require_migrated(settings)
+    return settings
 
 
 def _check_worker() -> None:

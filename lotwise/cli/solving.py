@@ -21,8 +21,9 @@ from lotwise.cli.terminal import (
 )
 from service.report import render_report
 from service.report.words import money
+from service.settings import load_limits
 from solver_core.control import Control
-from solver_core.formats.orders import ItemPlan, write_orders
+from solver_core.formats.orders import ItemPlan, item_plan, write_orders
 from solver_core.problem.instance import Instance
 from solver_core.problem.limits import Limits, check_request
 from solver_core.problem.requests import PlanRequest, SolveRequest
@@ -85,11 +86,12 @@ def solve_items(
         )
         for number, instance in enumerate(instances, 1)
     ]
+    limits = load_limits().limits
     if url is None:
         for item in items:
-            check_request(item.instance, item.request, Limits())
+            check_request(item.instance, item.request, limits)
     stop = threading.Event()
-    interruptible(lambda: _solve_all(items, url, stop), stop)
+    interruptible(lambda: _solve_all(items, url, limits, stop), stop)
     try:
         outputs.show(items)
     finally:
@@ -113,7 +115,7 @@ def _request(instance: Instance, fields: dict[str, object]) -> SolveRequest:
     return SolveRequest.model_validate({"criterion": implied, **fields})
 
 
-def _solve_all(items: list[Item], url: str | None, stop: threading.Event) -> None:
+def _solve_all(items: list[Item], url: str | None, limits: Limits, stop: threading.Event) -> None:
     with progress_bar() as bar:
         task = bar.add_task(LOADING, total=len(items) if len(items) > 1 else None)
         solver = _solver(url)
@@ -127,10 +129,8 @@ def _solve_all(items: list[Item], url: str | None, stop: threading.Event) -> Non
                 return
             bar.update(task, completed=done, description=f"Solving {item.name}")
             try:
-                item.result, item.error = (
-                    solver(item.instance, item.request, Control(show, stop.is_set)),
-                    None,
-                )
+                item.result = solver(item.instance, item.request, Control(show, stop.is_set, limits))
+                item.error = None
             except Exception as error:
                 if isinstance(error, CommandError) and not done:
                     raise
@@ -139,9 +139,9 @@ def _solve_all(items: list[Item], url: str | None, stop: threading.Event) -> Non
 
 def _solver(url: str | None) -> Solver:
     if url is not None:
-        from lotwise.cli.remote import RemoteSolver
+        from lotwise.cli.remote import remote_solver
 
-        return RemoteSolver(url).solve
+        return remote_solver(url)
     from solver_core.solve import solve, warm_up
 
     warm_up()
@@ -151,5 +151,4 @@ def _solver(url: str | None) -> Solver:
 def _plan(item: Item) -> ItemPlan:
     if item.result is None:
         return ItemPlan(item.name, None, "failed", item.error or "")
-    note = " ".join(warning.message for warning in item.result.warnings)
-    return ItemPlan(item.name, item.result.plan, item.result.status, note)
+    return item_plan(item.name, item.result)

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from service.errors import CannotStart
 
-# -P keeps a folder named `worker` in the current directory from standing in.
-WORKER_COMMAND = (sys.executable, "-P", "-m", "worker")
+# -P keeps a folder named `lotwise` in the current directory from standing in.
+WORKER_COMMAND = (sys.executable, "-P", "-m", "lotwise", "worker")
 
 # Waits for our end of a pipe to close, as it does however we die, and then ends the child.
 _WATCHER = 'read _; kill "$0"'

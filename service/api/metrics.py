@@ -8,8 +8,8 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 from sqlalchemy import Connection
 
-from service.broker import LANES
-from service.store import endings, jobs, totals, workers
+from service.job_models import KINDS, LANES
+from service.store import endings, totals, workers
 from service.store.records import Record
 
 
@@ -43,7 +43,7 @@ def _queues(rows: Sequence[Record]) -> Iterator[Metric]:
 
 def _counter(name: str, meaning: str, label: str, outcomes: Sequence[str], rows: Sequence[Record]) -> Metric:
     counter = CounterMetricFamily(name, meaning, labels=["kind", label])
-    for labels in product(jobs.REQUESTS, outcomes):
+    for labels in product(KINDS, outcomes):
         counter.add_metric(labels, sum(row.jobs for row in rows if (row.kind, row.outcome) == labels))
     return counter
 
@@ -52,7 +52,7 @@ def _run_times(rows: Sequence[Record]) -> Metric:
     histogram = HistogramMetricFamily(
         "lotwise_job_seconds", "From a job's start to its end.", labels=["kind"]
     )
-    for kind in jobs.REQUESTS:
+    for kind in KINDS:
         own = [row for row in rows if row.kind == kind]
         counts = accumulate(sum(row.jobs for row in own if row.bucket == bucket) for bucket in totals.BUCKETS)
         histogram.add_metric(

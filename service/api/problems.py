@@ -61,21 +61,23 @@ async def _answer(_request: Request, error: Exception) -> Response:
         return problem(error.status_code, _printable(error.detail), error.headers)
     if isinstance(error, RequestValidationError):
         # The path starts with "body", "query" or "header", which the field's name makes plain.
-        return _invalid([(e["loc"][1:] or e["loc"], e["msg"]) for e in error.errors()[:_MOST_ERRORS]])
+        faults = error.errors()[:_MOST_ERRORS]
+        return _invalid([_field_error(fault["loc"][1:] or fault["loc"], fault) for fault in faults])
     if isinstance(error, ValidationError):
-        found = error.errors(include_url=False, include_input=False)[:_MOST_ERRORS]
-        return _invalid([(e["loc"], e["msg"]) for e in found])
+        faults = error.errors(include_url=False, include_input=False)[:_MOST_ERRORS]
+        return _invalid([_field_error(fault["loc"], fault) for fault in faults])
     log.warning("database unavailable", error=type(error).__name__)
     return problem(503, "The database is unavailable. Try again shortly.", Unavailable.headers)
 
 
-def _invalid(faults: Sequence[tuple[Sequence[str | int], str]]) -> Response:
-    errors = [
-        FieldError(
-            field=_printable(".".join(map(str, path)))[:_LONGEST_FIELD] or "body", message=_printable(message)
-        )
-        for path, message in faults
-    ]
+def _field_error(path: Sequence[str | int], fault: Mapping[str, Any]) -> FieldError:
+    return FieldError(
+        field=_printable(".".join(map(str, path)))[:_LONGEST_FIELD] or "body",
+        message=_printable(fault["msg"]),
+    )
+
+
+def _invalid(errors: Sequence[FieldError]) -> Response:
     more = f" (and {len(errors) - 1} more)" if len(errors) > 1 else ""
     return problem(422, f"{errors[0].field}: {errors[0].message}{more}", errors=errors)
 

@@ -5,6 +5,7 @@ import asyncio
 from fastapi.concurrency import run_in_threadpool
 
 from service.errors import NotFound
+from service.job_models import Job
 from service.store import jobs
 from service.store.database import Database
 from service.store.records import Record, is_id
@@ -19,7 +20,7 @@ class SharedReads:
         self._ids: set[str] = set()
         self._next: asyncio.Task[dict[str, Record]] | None = None
 
-    async def job(self, owner: str, id: str) -> jobs.Job:
+    async def job(self, owner: str, id: str) -> Job:
         if is_id(id):
             self._ids.add(id)
             self._next = self._next or asyncio.create_task(self._query())

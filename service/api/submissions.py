@@ -13,9 +13,9 @@ from service.api.pages import GivenId
 from service.api.problems import documented
 from service.broker import Message
 from service.errors import Conflict, NotFound, QueueFull
+from service.job_models import KINDS, JobRequest, Kind
 from service.store import idempotency, instances, jobs
 from service.store.database import take_turns
-from service.store.jobs import JobRequest
 from service.store.records import new_id
 from solver_core.problem.fields import Model, refusal
 from solver_core.problem.instance import Instance
@@ -45,10 +45,10 @@ class NamesInstance(Model):
             raise refusal("instance", "give either instance or instance_id")
         return self
 
-    def request(self, kind: jobs.Kind) -> JobRequest:
+    def request(self, kind: Kind) -> JobRequest:
         """The rest of the body."""
         given = self.model_fields_set - NamesInstance.model_fields.keys()
-        return jobs.REQUESTS[kind].model_validate({name: getattr(self, name) for name in given})
+        return KINDS[kind].request.model_validate({name: getattr(self, name) for name in given})
 
 
 class SolveBody(SolveRequest, NamesInstance):
@@ -73,7 +73,7 @@ class Checked(NamedTuple):
 
 
 def check(
-    body: NamesInstance, kind: jobs.Kind, stored: Mapping[str, Instance], limits: Limits, at: str = ""
+    body: NamesInstance, kind: Kind, stored: Mapping[str, Instance], limits: Limits, at: str = ""
 ) -> Checked:
     """`stored` has the caller's instances. `at` is the body's path in a larger one, such as `solves.3.`."""
     instance = body.instance or stored.get(body.instance_id or "")

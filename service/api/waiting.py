@@ -11,9 +11,9 @@ from fastapi import Query, Response
 from fastapi.concurrency import run_in_threadpool
 from sqlalchemy import Connection
 
+from service.job_models import OPEN, Job
 from service.store.batches import Batch
 from service.store.database import OUTAGES, Database
-from service.store.jobs import OPEN, Job
 
 State = TypeVar("State", Job, Batch)
 Wait = Annotated[

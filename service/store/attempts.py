@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from sqlalchemy import ColumnElement, Connection, func, select, update
 
-from service.broker import Lane, Message
+from service.broker import Message
+from service.job_models import JobResult, Lane
 from service.store import endings, totals
 from service.store.database import now
-from service.store.jobs import JobResult
 from service.store.records import Record
 from service.store.tables import jobs
 from solver_core.problem.results import SolveProgress, SolveResult

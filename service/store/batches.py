@@ -8,9 +8,10 @@ from sqlalchemy import Connection, delete, exists, func, insert, select, update
 
 from service.broker import Message
 from service.errors import Conflict
+from service.job_models import OPEN, Status
 from service.store import endings
 from service.store.database import Time, now
-from service.store.jobs import OPEN, NewJob, Status
+from service.store.jobs import NewJob
 from service.store.jobs import add as add_jobs
 from service.store.records import Record, owned
 from service.store.tables import batches, instances, jobs, results

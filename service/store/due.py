@@ -4,9 +4,9 @@ from collections.abc import Collection, Sequence
 
 from sqlalchemy import Connection, select, update
 
-from service.broker import Lane, Message
+from service.broker import Message
+from service.job_models import Kind, Lane
 from service.store.database import now
-from service.store.jobs import Kind
 from service.store.records import FORMAT_VERSION, Query, Record, is_id
 from service.store.tables import jobs
 

@@ -8,9 +8,9 @@ from typing import Literal
 from sqlalchemy import ColumnElement, Connection, insert, update
 
 from service.broker import Message
+from service.job_models import JobResult
 from service.store import totals
 from service.store.database import now
-from service.store.jobs import JobResult
 from service.store.records import FORMAT_VERSION, Record
 from service.store.tables import jobs, results
 

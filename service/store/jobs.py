@@ -1,66 +1,23 @@
 """Jobs as their owner creates, reads and deletes them."""
 
 from collections.abc import Collection, Sequence
-from datetime import datetime
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from pydantic import BaseModel, Field, TypeAdapter
+from pydantic import TypeAdapter
 from sqlalchemy import Connection, bindparam, delete, func, insert, select
 
-from service.broker import Lane, Message
+from service.broker import Message
 from service.errors import Conflict
+from service.job_models import KINDS, OPEN, Job, JobRequest, JobResult, Kind, Lane, StudyProgress
 from service.store import instances
 from service.store.database import now
 from service.store.records import FORMAT_VERSION, Record, current, load, owned
 from service.store.tables import jobs, results
 from solver_core.problem.instance import Instance
-from solver_core.problem.requests import EvaluateRequest, SolveRequest
-from solver_core.problem.results import EvaluateResult, SolveProgress, SolveResult
-from solver_core.problem.study import StudyRequest, StudyResult
+from solver_core.problem.results import SolveProgress
 
-Kind = Literal["solve", "evaluate", "study"]
-Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
-JobRequest = SolveRequest | EvaluateRequest | StudyRequest
-JobResult = SolveResult | EvaluateResult | StudyResult
-
-OPEN = ("queued", "running")
-REQUESTS: dict[Kind, type[JobRequest]] = {
-    "solve": SolveRequest,
-    "evaluate": EvaluateRequest,
-    "study": StudyRequest,
-}
-RESULTS: dict[Kind, type[JobResult]] = {
-    "solve": SolveResult,
-    "evaluate": EvaluateResult,
-    "study": StudyResult,
-}
 _BY_IDS = select(jobs).where(jobs.c.id.in_(bindparam("ids", expanding=True)))
-
-
-class StudyProgress(BaseModel):
-    """Counts the study's solves."""
-
-    done: int
-    total: int
-
-
 _PROGRESS: TypeAdapter[SolveProgress | StudyProgress] = TypeAdapter(SolveProgress | StudyProgress)
-
-
-class Job(BaseModel):
-    id: str
-    kind: Kind
-    status: Status
-    instance_id: str
-    batch_id: str | None
-    study_id: str | None = Field(description="The study that this solve is part of.")
-    request: JobRequest
-    attempts: int = Field(description="How many times a worker has started it.")
-    created_at: datetime
-    started_at: datetime | None
-    finished_at: datetime | None
-    progress: SolveProgress | StudyProgress | None
-    error: str | None = Field(description="Why it failed.")
 
 
 class NewJob(NamedTuple):
@@ -80,7 +37,7 @@ def add(
     study_id: str | None = None,
 ) -> list[Message]:
     """Publish the messages once the transaction has committed."""
-    lane: Lane = "batch" if batch_id else "study" if study_id else "solve" if kind == "solve" else "quick"
+    lane: Lane = "batch" if batch_id else "study" if study_id else KINDS[kind].lane
     statement = insert(jobs).values(
         owner=owner,
         kind=kind,
@@ -129,7 +86,7 @@ def remove(connection: Connection, owner: str, job_id: str) -> None:
 
 
 def request_of(job: Record) -> JobRequest:
-    return load(REQUESTS[job.kind], job.format_version, job.request)
+    return load(KINDS[job.kind].request, job.format_version, job.request)
 
 
 def instance_of(connection: Connection, job: Record) -> Instance:
@@ -148,7 +105,7 @@ def result_json(connection: Connection, job: Record) -> str:
 
 
 def result_of(connection: Connection, job: Record) -> JobResult:
-    return RESULTS[job.kind].model_validate_json(result_json(connection, job))
+    return KINDS[job.kind].result.model_validate_json(result_json(connection, job))
 
 
 def describe(job: Record) -> Job:

@@ -3,6 +3,7 @@
 from sqlalchemy import Connection, select, update
 
 from service.broker import Message
+from service.job_models import OPEN, StudyProgress
 from service.store import endings, jobs, tables
 from service.store.database import now
 from service.store.records import Record, load, new_id
@@ -31,7 +32,7 @@ def step(connection: Connection, study: Record) -> list[Message]:
     finished = {
         child.label: load(SolveResult, child.format_version, child.document) if child.document else None
         for child in children
-        if child.status not in jobs.OPEN
+        if child.status not in OPEN
     }
     solves = study_solves(instance, request, finished)
     new = [
@@ -40,7 +41,7 @@ def step(connection: Connection, study: Record) -> list[Message]:
         if label not in job_ids and not study.cancel_requested
     ]
     plans = sum(map(bool, finished.values()))
-    progress = jobs.StudyProgress(done=plans if study.cancel_requested else len(finished), total=solves.total)
+    progress = StudyProgress(done=plans if study.cancel_requested else len(finished), total=solves.total)
     this = _JOBS.c.id == study.id
     running = {"status": "running", "attempts": 1, "started_at": study.started_at or now(), "due_at": None}
     connection.execute(update(_JOBS).where(this).values(progress=progress.model_dump_json(), **running))

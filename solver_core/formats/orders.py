@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from solver_core.formats.sheets.output import Row, SheetFormat, write_sheet
-from solver_core.problem.results import Order, Plan
+from solver_core.problem.results import Assessment, Order, Plan, SolveResult
 
 _ORDER_COLUMNS = (
     "period",
@@ -26,6 +26,13 @@ class ItemPlan(NamedTuple):
     plan: Plan | None
     status: str
     note: str = ""
+
+
+def item_plan(item: str, result: Assessment) -> ItemPlan:
+    """The sheet is all that some readers see, so the note has each warning's code and words."""
+    status = result.status if isinstance(result, SolveResult) else "evaluated"
+    note = " ".join(f"{warning.code}: {warning.message}" for warning in result.warnings)
+    return ItemPlan(item, result.plan, status, note)
 
 
 def write_orders(plans: Iterable[ItemPlan], format: SheetFormat) -> bytes:

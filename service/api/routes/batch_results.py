@@ -10,13 +10,14 @@ from pydantic import BaseModel, Field
 from service.api.dependencies import CurrentCaller
 from service.api.problems import documented
 from service.api.routes.batches import MISSING, read_batch
-from service.api.routes.results import SHEETS, Format, item_plan, sheet
+from service.api.routes.results import SHEETS, Format, sheet
 from service.api.routing import api_router
 from service.errors import Conflict
-from service.store import batches, jobs
+from service.job_models import OPEN, Status
+from service.store import batches
 from service.store.database import Database
 from service.store.records import Record, load
-from solver_core.formats.orders import ItemPlan, write_orders
+from solver_core.formats.orders import ItemPlan, item_plan, write_orders
 from solver_core.problem.results import SolveResult
 
 router = api_router("Batches")
@@ -27,7 +28,7 @@ class BatchItem(BaseModel):
     job_id: str
     instance_id: str
     name: str | None
-    status: jobs.Status
+    status: Status
     error: str | None
     result: SolveResult | None
 
@@ -43,7 +44,7 @@ class BatchResult(batches.Batch):
 )
 def get_batch_result(id: str, caller: CurrentCaller, format: Format = "json") -> Response:
     batch = read_batch(caller, id)
-    if batch.status in jobs.OPEN:
+    if batch.status in OPEN:
         raise Conflict(f"The batch is {batch.status}. GET /v1/batches/{id}?wait=30 waits for its end.")
     pages = _pages(caller.database, batch)
     if format == "json":

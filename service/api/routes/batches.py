@@ -7,6 +7,7 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 from sqlalchemy import Connection
 
+from service.api import fingerprints
 from service.api.dependencies import Caller, Creating, Creation, CurrentCaller
 from service.api.pages import GivenId, Page, PageQuery
 from service.api.problems import documented
@@ -66,7 +67,7 @@ def create_batch(
         solves = [jobs.NewJob(records.new_id(), job.instance_id, job.request) for job in checked]
         return batches.add(connection, caller.owner, id, solves)
 
-    id = enqueue(creation, body.model_dump_json(), checked, add)
+    id = enqueue(creation, fingerprints.of_model(body), checked, add)
     response.headers.update({"Location": f"/v1/batches/{id}", **POLL_AGAIN})
     return read_batch(caller, id)
 

@@ -1,12 +1,12 @@
 """/v1/instances/import and /v1/instances/template"""
 
-import json
 from typing import Annotated, Any
 
 from fastapi import Response
 from pydantic import BaseModel, Field, WithJsonSchema, field_validator
 from starlette.datastructures import UploadFile
 
+from service.api import fingerprints
 from service.api.dependencies import Creating
 from service.api.routes.instances import MISSING, store_import
 from service.api.routing import api_router
@@ -55,8 +55,7 @@ def import_instances(
     """
     settings, content = creation.caller.settings, form.file.file.read()
     imported = read_instances(content, form.file.filename or "", form, settings.limits, settings.file_limits)
-    options = json.dumps(form.model_dump(exclude={"file"}), sort_keys=True)
-    import_id, stored = store_import(creation, f"{options}\n".encode() + content, imported.instances)
+    import_id, stored = store_import(creation, fingerprints.of_upload(form, content), imported.instances)
     response.headers["Location"] = f"/v1/instances?import_id={import_id}"
     return Import(import_id=import_id, instances=stored, warnings=imported.warnings)
 

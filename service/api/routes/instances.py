@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import Body, Query, Response
 from sqlalchemy import Connection
 
+from service.api import fingerprints
 from service.api.dependencies import Creating, Creation, CurrentCaller
 from service.api.pages import GivenId, Page, PageQuery
 from service.api.problems import documented
@@ -35,7 +36,7 @@ def create_instance(
     caller = creation.caller
     check_instance(instance, caller.settings.limits)
     instance_id = creation.once(
-        instance.model_dump_json().encode(),
+        fingerprints.of_model(instance).encode(),
         lambda connection, id: instances.add(connection, caller.owner, {id: instance}),
     )
     response.headers["Location"] = f"/v1/instances/{instance_id}"

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import Body, Query, Request, Response
 from sqlalchemy import Connection
 
+from service.api import fingerprints
 from service.api.dependencies import Caller, Creating, Creation, CurrentCaller
 from service.api.pages import GivenId, Page, PageQuery
 from service.api.problems import documented
@@ -23,8 +24,8 @@ from service.api.submissions import (
 )
 from service.api.waiting import POLL_AGAIN, Wait, WaitingRoom
 from service.broker import Message
+from service.job_models import Job, Kind, Status
 from service.store import endings, instances, jobs, records, tables
-from service.store.jobs import Job
 from solver_core.problem.study import StudyRequest
 from solver_core.study import study_solves
 
@@ -33,8 +34,8 @@ MISSING = documented({404: "There is no such job."})
 
 
 class JobQuery(PageQuery):
-    status: jobs.Status | None = None
-    kind: jobs.Kind | None = None
+    status: Status | None = None
+    kind: Kind | None = None
     instance_id: GivenId = None
     batch_id: GivenId = None
     study_id: GivenId = None
@@ -109,7 +110,7 @@ def _read(caller: Caller, id: str) -> Job:
         return jobs.describe(jobs.get(connection, caller.owner, id))
 
 
-def _start(kind: jobs.Kind, body: NamesInstance, creation: Creation, response: Response) -> Job:
+def _start(kind: Kind, body: NamesInstance, creation: Creation, response: Response) -> Job:
     caller, stored = creation.caller, {}
     if body.instance_id:
         with caller.database.connect() as connection:
@@ -121,6 +122,6 @@ def _start(kind: jobs.Kind, body: NamesInstance, creation: Creation, response: R
     def add(connection: Connection, id: str) -> list[Message]:
         return jobs.add(connection, caller.owner, kind, [jobs.NewJob(id, job.instance_id, job.request)])
 
-    id = enqueue(creation, body.model_dump_json(), [job], add)
+    id = enqueue(creation, fingerprints.of_model(body), [job], add)
     response.headers.update({"Location": f"/v1/jobs/{id}", **POLL_AGAIN})
     return _read(caller, id)

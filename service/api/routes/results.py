@@ -9,12 +9,13 @@ from service.api.dependencies import CurrentCaller
 from service.api.problems import documented
 from service.api.routes.jobs import MISSING
 from service.api.routing import api_router
+from service.job_models import JobResult
 from service.report import CONTENT_SECURITY_POLICY, render_report
 from service.store import jobs
-from solver_core.formats.orders import ItemPlan, write_orders
+from solver_core.formats.orders import item_plan, write_orders
 from solver_core.formats.sheets.output import MEDIA_TYPES, SheetFormat
 from solver_core.problem.fields import refusal
-from solver_core.problem.results import Assessment, SolveResult
+from solver_core.problem.results import Assessment
 
 router = api_router("Jobs")
 
@@ -25,7 +26,7 @@ SHEETS: dict[int | str, dict[str, Any]] = {
 _NO_RESULT = MISSING | documented({409: "The job has no result: not yet, or it ended with none."})
 
 
-@router.get("/jobs/{id}/result", response_model=jobs.JobResult, responses=_NO_RESULT | SHEETS)
+@router.get("/jobs/{id}/result", response_model=JobResult, responses=_NO_RESULT | SHEETS)
 def get_result(id: str, caller: CurrentCaller, format: Format = "json") -> Response:
     with caller.database.connect() as connection:
         job = jobs.get(connection, caller.owner, id)
@@ -45,13 +46,6 @@ def get_report(id: str, caller: CurrentCaller) -> HTMLResponse:
         result, instance = jobs.result_of(connection, job), jobs.instance_of(connection, job)
     page = render_report(instance, jobs.request_of(job), result)
     return HTMLResponse(page, headers={"Content-Security-Policy": CONTENT_SECURITY_POLICY})
-
-
-def item_plan(item: str, result: Assessment) -> ItemPlan:
-    """The sheet is all that some readers see, so it carries the plan's warnings."""
-    status = result.status if isinstance(result, SolveResult) else "evaluated"
-    codes = dict.fromkeys(warning.code for warning in result.warnings)
-    return ItemPlan(item, result.plan, status, ", ".join(codes))
 
 
 def sheet(content: bytes, id: str, format: SheetFormat) -> Response:
