@@ -1,11 +1,10 @@
 """Batches. A batch has no state of its own: its status follows from its jobs."""
 
 from collections.abc import Collection, Sequence
-from datetime import datetime
 
-from pydantic import BaseModel, Field
 from sqlalchemy import Connection, delete, exists, func, insert, select, update
 
+from service.batch_models import Batch, Counts
 from service.broker import Message
 from service.errors import Conflict
 from service.job_models import OPEN, Status
@@ -17,25 +16,6 @@ from service.store.records import Record, owned
 from service.store.tables import batches, instances, jobs, results
 
 HAS_OPEN_JOBS = exists().where(jobs.c.batch_id == batches.c.id, jobs.c.status.in_(OPEN))
-
-
-class Counts(BaseModel):
-    """The batch's solves by status."""
-
-    queued: int = 0
-    running: int = 0
-    succeeded: int = 0
-    failed: int = 0
-    cancelled: int = 0
-
-
-class Batch(BaseModel):
-    id: str
-    status: Status = Field(description="`succeeded` if any solve did, so see `counts` for failures.")
-    total: int
-    counts: Counts
-    created_at: datetime
-    finished_at: datetime | None
 
 
 def add(connection: Connection, owner: str, batch_id: str, solves: Sequence[NewJob]) -> list[Message]:

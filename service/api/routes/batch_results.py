@@ -12,6 +12,7 @@ from service.api.problems import documented
 from service.api.routes.batches import MISSING, read_batch
 from service.api.routes.results import SHEETS, Format, sheet
 from service.api.routing import api_router
+from service.batch_models import Batch
 from service.errors import Conflict
 from service.job_models import OPEN, Status
 from service.store import batches
@@ -33,7 +34,7 @@ class BatchItem(BaseModel):
     result: SolveResult | None
 
 
-class BatchResult(batches.Batch):
+class BatchResult(Batch):
     results: list[BatchItem] = Field(description="One per solve, in the order they were given.")
 
 
@@ -52,7 +53,7 @@ def get_batch_result(id: str, caller: CurrentCaller, format: Format = "json") ->
     return sheet(write_orders(map(_orders, chain.from_iterable(pages)), format), id, format)
 
 
-def _pages(database: Database, batch: batches.Batch) -> Iterator[list[BatchItem]]:
+def _pages(database: Database, batch: Batch) -> Iterator[list[BatchItem]]:
     """All results together can be hundreds of megabytes. No connection is held between pages."""
     after = ""
     for _ in range(0, batch.total, _PAGE):
@@ -69,7 +70,7 @@ def _item(row: Record) -> BatchItem:
     return BatchItem.model_validate({**row._mapping, "job_id": row.id, "result": result})
 
 
-def _json(batch: batches.Batch, pages: Iterator[list[BatchItem]]) -> Iterator[str]:
+def _json(batch: Batch, pages: Iterator[list[BatchItem]]) -> Iterator[str]:
     yield batch.model_dump_json().removesuffix("}") + ',"results":['
     for number, page in enumerate(pages):
         yield ("," if number else "") + ",".join(item.model_dump_json() for item in page)

@@ -15,11 +15,11 @@ from service.api.routes import examples
 from service.api.routing import api_router
 from service.api.submissions import REFUSALS, Checked, SolveBody, check, enqueue, fitted, require_room, within
 from service.api.waiting import POLL_AGAIN, Wait, WaitingRoom
+from service.batch_models import Batch
 from service.broker import Message
 from service.errors import NotFound
 from service.settings import Settings
 from service.store import batches, instances, jobs, records, tables
-from service.store.batches import Batch
 from solver_core.problem.fields import Model, refusal
 from solver_core.problem.requests import SolveRequest
 

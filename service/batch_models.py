@@ -1,0 +1,26 @@
+"""A batch as the API shows it. The client shares these, so they need no database."""
+
+from datetime import datetime
+
+from pydantic import BaseModel, Field
+
+from service.job_models import Status
+
+
+class Counts(BaseModel):
+    """The batch's solves by status."""
+
+    queued: int = 0
+    running: int = 0
+    succeeded: int = 0
+    failed: int = 0
+    cancelled: int = 0
+
+
+class Batch(BaseModel):
+    id: str
+    status: Status = Field(description="`succeeded` if any solve did, so see `counts` for failures.")
+    total: int
+    counts: Counts
+    created_at: datetime
+    finished_at: datetime | None
