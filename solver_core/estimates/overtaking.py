@@ -7,8 +7,8 @@ import numpy as np
 
 from solver_core.estimates.periods import Days, Law
 
-# Pairs are compared, so a longer history is thinned to this many orders.
-_MOST_COMPARED = 300
+# Each order is compared with this many later ones: the next few, and ever fewer of those further off.
+_LAGS = 24
 # Lead times drift over the years, which widens their law but lets no order overtake. So this share of the
 # overtaking that the law predicts already counts as all of it.
 _AS_GOOD_AS_INDEPENDENT = 0.5
@@ -42,16 +42,21 @@ def independence(ordered: Days, days: Days) -> float:
         ordered: The day of each delivered order, oldest first.
         days: How long each took.
     """
-    compared = np.linspace(0, len(days) - 1, min(len(days), _MOST_COMPARED)).astype(np.int64)
-    head_start = ordered[compared] - ordered[compared, None]
-    slower_by = days[compared, None] - days[compared]
-    is_earlier = head_start > 0
-    seen = np.count_nonzero(is_earlier & (slower_by > head_start))
-    if not seen:
+    if len(days) < 2:
         return 0.0
-    differences = np.sort(slower_by, axis=None)
-    stays_ahead = np.searchsorted(differences, head_start[is_earlier], side="right") / len(differences)
-    return min(float(seen / (_AS_GOOD_AS_INDEPENDENT * (1 - stays_ahead).sum())), 1.0)
+    law = np.bincount(days - days.min()) / len(days)
+    slower_by = np.correlate(law, law, "full")[len(law) :]
+    # The chance that an order takes over so many days longer than another, were they independent.
+    chance = np.append(slower_by[::-1].cumsum()[::-1], 0)
+    lags = np.unique(np.geomspace(1, len(days) - 1, _LAGS).round().astype(np.int64))
+    seen = 0.0
+    predicted = 0.0
+    for lag, stands_for in zip(lags.tolist(), np.diff(lags, prepend=0).tolist(), strict=True):
+        head_start = ordered[lag:] - ordered[:-lag]
+        is_earlier = head_start > 0
+        seen += stands_for * np.count_nonzero(is_earlier & (days[:-lag] - days[lag:] > head_start))
+        predicted += stands_for * chance.take(head_start[is_earlier], mode="clip").sum()
+    return min(float(seen / (_AS_GOOD_AS_INDEPENDENT * predicted)), 1.0) if seen else 0.0
 
 
 def count_overtaken(ordered: Days, days: Days) -> int:
