@@ -34,12 +34,15 @@ if TYPE_CHECKING:
     from solver_core.problem.results import Distribution as Distribution
     from solver_core.problem.results import EvaluateResult as EvaluateResult
     from solver_core.problem.results import Histogram as Histogram
+    from solver_core.problem.results import OpenOrderRisk as OpenOrderRisk
     from solver_core.problem.results import Order as Order
     from solver_core.problem.results import Outcome as Outcome
     from solver_core.problem.results import Plan as Plan
     from solver_core.problem.results import PlanWarning as PlanWarning
+    from solver_core.problem.results import Service as Service
     from solver_core.problem.results import SolveProgress as SolveProgress
     from solver_core.problem.results import SolveResult as SolveResult
+    from solver_core.problem.results import StockRange as StockRange
     from solver_core.problem.study import MissingPlan as MissingPlan
     from solver_core.problem.study import Picks as Picks
     from solver_core.problem.study import Saving as Saving
@@ -69,12 +72,15 @@ _NAMES_BY_MODULE = {
         "Distribution",
         "EvaluateResult",
         "Histogram",
+        "OpenOrderRisk",
         "Order",
         "Outcome",
         "Plan",
         "PlanWarning",
+        "Service",
         "SolveProgress",
         "SolveResult",
+        "StockRange",
     ],
     "solver_core.problem.study": [
         "MissingPlan",

@@ -16,6 +16,7 @@ from solver_core.problem.results import SolveResult
 from solver_core.scenarios.budget import PRECISION
 from solver_core.scenarios.distribution import sampling_seconds
 from solver_core.scenarios.lattice import Lattice, running_totals
+from solver_core.textbook import textbook_view
 
 _UNWATCHED = Control()
 
@@ -41,7 +42,8 @@ def _solve(instance: Instance, request: SolveRequest, control: Control) -> Solve
     seconds = max(request.time_limit - sampling_seconds(lattice, request.samples), request.time_limit / 2)
     taken = lattice_bytes(instance, request.worst_set(instance), request.best_set(instance))
     clock = Clock(started + seconds, control.cancelled, control.limits.memory_mb * 2**20 - taken)
-    stages = Stages(lattice, request, clock, control.on_progress)
+    planned = Lattice(textbook_view(instance)) if request.textbook_safety_stock else lattice
+    stages = Stages(planned, request, clock, control.on_progress)
     found = stages.run()
     quantities = found.incumbent.quantities
     last_call = replace(clock, deadline=started + 1.05 * request.time_limit + 0.3)

@@ -36,13 +36,22 @@ def solve(
     cost_budget_basis: Annotated[
         Literal["same", "all"] | None, Option(help="The scenarios behind that min-max cost.")
     ] = None,
+    no_cost_budget: Annotated[
+        bool, Option("--no-cost-budget", help="Leave out the cost budget in the file's defaults.")
+    ] = False,
     pessimism: Annotated[float | None, Option(help="For hurwicz: the worst case's weight, 0 to 1.")] = None,
     safety_lead_time: Annotated[int | None, Option(help="For nominal: plan for this much delay.")] = None,
+    textbook_safety_stock: Annotated[
+        bool, Option("--textbook-safety-stock", help="For nominal: plan as an MRP run with that stock does.")
+    ] = False,
     method: Annotated[
         Literal["auto", "dp", "mip", "paper"] | None, Option(show_default="auto", rich_help_panel=SEARCH)
     ] = None,
     time_limit: Annotated[
         float | None, Option(help="Seconds for each item.", show_default="60", rich_help_panel=SEARCH)
+    ] = None,
+    patience: Annotated[
+        float | None, Option(help="Stop after this many seconds with no better plan.", rich_help_panel=SEARCH)
     ] = None,
     gap: options.Gap = None,
     samples: options.Samples = None,
@@ -72,10 +81,13 @@ def solve(
         cost_budget=cost_budget,
         cost_budget_ratio=cost_budget_ratio,
         cost_budget_basis=cost_budget_basis,
+        no_cost_budget=no_cost_budget or None,
         pessimism=pessimism,
         safety_lead_time=safety_lead_time,
+        textbook_safety_stock=textbook_safety_stock or None,
         method=method,
         time_limit=time_limit,
+        patience=patience,
         gap=gap,
         samples=samples,
         seed=seed,

@@ -104,12 +104,14 @@ def solve_items(
 
 
 def _request(instance: Instance, fields: dict[str, object]) -> SolveRequest:
-    implied = "min_max" if PlanRequest().budget_amount(instance) is None else "r_star"
+    is_capped = PlanRequest().budget_amount(instance) is not None and "no_cost_budget" not in fields
+    implied = "r_star" if is_capped else "min_max"
     for field, criterion in (
         ("cost_budget", "r_star"),
         ("cost_budget_ratio", "r_star"),
         ("pessimism", "hurwicz"),
         ("safety_lead_time", "nominal"),
+        ("textbook_safety_stock", "nominal"),
     ):
         implied = criterion if field in fields else implied
     return SolveRequest.model_validate({"criterion": implied, **fields})

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def study(
     file: options.File,
     uncertainty_type: Annotated[
-        Literal["all", "count", "total"] | None, Option(help="What the budgets count.", show_default="count")
+        Literal["all", "count", "total"] | None, Option(help="What --budgets count.", show_default="count")
     ] = None,
     budgets: Annotated[
         str | None, Option(metavar="N,N,...", help="Uncertainty budgets, such as 2,4,6.")
@@ -33,8 +33,24 @@ def study(
     frontier_points: Annotated[
         int | None, Option(help="Plans along the front between best and worst cost.")
     ] = None,
+    textbook_safety_stock: Annotated[
+        bool | None,
+        Option(
+            "--textbook-safety-stock/--no-textbook-safety-stock",
+            help="Compare with an MRP run that holds it. By default if the item has a forecast error, a "
+            "service level, a safety stock or late open orders.",
+        ),
+    ] = None,
     time_limit: Annotated[
         float | None, Option(help="Seconds for each solve.", rich_help_panel=SEARCH)
+    ] = None,
+    patience: Annotated[
+        float | None,
+        Option(help="Stop each solve after this many seconds with no better plan.", rich_help_panel=SEARCH),
+    ] = None,
+    workers: Annotated[
+        int | None,
+        Option(min=1, help="Solves to run at once.", show_default="one per core", rich_help_panel=SEARCH),
     ] = None,
     gap: options.Gap = None,
     samples: options.Samples = None,
@@ -59,7 +75,9 @@ def study(
         ),
         cost_budget_basis=cost_budget_basis,
         frontier_points=frontier_points,
+        textbook_safety_stock=textbook_safety_stock,
         time_limit=time_limit,
+        patience=patience,
         gap=gap,
         samples=samples,
         seed=seed,
@@ -69,7 +87,7 @@ def study(
         request = StudyRequest.model_validate(fields)
         instance = only_item(read_items(file, item, defaults, option), "a study")
         check_outputs(report, source=file)
-        result = interruptible(lambda: _run(instance, request, stop), stop)
+        result = interruptible(lambda: _run(instance, request, workers, stop), stop)
         try:
             if as_json:
                 typer.echo(result.model_dump_json(indent=2).encode())
@@ -89,11 +107,15 @@ def _numbers(text: str | None, kind: Callable[[str], float], flag: str, expected
         raise BadParameter(f"expected {expected}", param_hint=flag) from None
 
 
-def _run(instance: "Instance", request: "StudyRequest", stop: threading.Event) -> "StudyResult":
+def _run(
+    instance: "Instance", request: "StudyRequest", workers: int | None, stop: threading.Event
+) -> "StudyResult":
+    from service.settings import load_limits
     from solver_core.control import Control
+    from solver_core.cores import usable_cores
     from solver_core.study import check_study
 
-    control = Control(cancelled=stop.is_set)
+    control = Control(cancelled=stop.is_set, limits=load_limits().limits)
     # Refused now, not after the solver has loaded.
     check_study(instance, request, control.limits)
     with progress_bar() as bar:
@@ -105,4 +127,4 @@ def _run(instance: "Instance", request: "StudyRequest", stop: threading.Event) -
             bar.update(task, completed=done, total=total, description=f"{done} of {total} solves")
 
         warm_up()
-        return run_study(instance, request, control, show)
+        return run_study(instance, request, control, show, workers=workers or usable_cores())

@@ -16,7 +16,7 @@ from solver_core.problem.study import Saving, StudyResult
 def print_plan(name: str, instance: Instance, request: SolveRequest, result: SolveResult) -> None:
     out, time, spread = console(), words.Timeline(instance), result.distribution
     out.print(printable(name), style="bold")
-    out.print(words.aim(request, result, time), words.proof(result))
+    out.print(words.aim(request, result, time), words.proof(request, result))
     orders = _table("When to order", "Quantity", "Earliest", "Due", "Latest")
     for order in result.plan.orders:
         arrivals = (order.arrival.earliest, order.arrival.nominal, order.arrival.latest)

@@ -2,11 +2,10 @@
 
 from functools import partial
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from service.report import cost_rows, front_chart, plan_charts, words, worst_case
 from service.report.candidates import candidates, picks, rule
 from service.report.canvas import Panel, svg
+from service.report.templating import TEMPLATES
 from solver_core.problem.fields import LARGEST_COST
 from solver_core.problem.instance import Instance
 from solver_core.problem.requests import PlanRequest
@@ -16,15 +15,7 @@ from solver_core.problem.study import StudyRequest, StudyResult
 # As many rows as fit a printed page.
 _ROWS_PER_CHART = 30
 
-_TEMPLATES = Environment(
-    loader=PackageLoader("service.report"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
-_TEMPLATES.filters.update(money=words.money, units=words.units, chance=words.chance, counted=words.counted)
-_TEMPLATES.globals.update(words=words, worst_case=worst_case, rule=rule)
+TEMPLATES.globals.update(worst_case=worst_case, rule=rule)
 
 
 def plan_page(instance: Instance, request: PlanRequest, result: Assessment, policy: str) -> str:
@@ -45,7 +36,7 @@ def plan_page(instance: Instance, request: PlanRequest, result: Assessment, poli
         charts["costs"] = svg(
             "Histogram of the total cost", (partial(plan_charts.histogram, result=result), 3)
         )
-    return _TEMPLATES.get_template("plan.html").render(
+    return TEMPLATES.get_template("plan.html").render(
         instance=instance, request=request, result=result, time=time, charts=charts, policy=policy
     )
 
@@ -62,7 +53,7 @@ def study_page(instance: Instance, request: StudyRequest, result: StudyResult, p
             rows = plans[start : start + _ROWS_PER_CHART]
             draw = partial(cost_rows.histograms, plans=rows, edges=edges)
             histograms.append(svg("Histograms of the plans' total cost", (draw, 1 + 0.32 * len(rows))))
-    return _TEMPLATES.get_template("study.html").render(
+    return TEMPLATES.get_template("study.html").render(
         instance=instance,
         request=request,
         result=result,

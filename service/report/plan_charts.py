@@ -63,7 +63,7 @@ def histogram(axes: Axes, result: Assessment) -> None:
         # A far-off budget would squeeze the bars into a sliver.
         width = spread.max - spread.min
         near = spread.min - 2 * width <= budget <= spread.max + 2 * width
-        label = f"Budget: {money(budget)}{'' if near else ' (off the scale)'}"
+        label = f"Cost budget: {money(budget)}{'' if near else ' (off the scale)'}"
         axes.axvline(budget if near else float("nan"), color=RED, linestyle="--", label=label)
     axes.set_ylabel("Share of scenarios")
     axes.yaxis.set_major_formatter(_percent)

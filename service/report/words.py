@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from math import ceil
 
+from solver_core.problem.criteria import CRITERIA, Criterion
 from solver_core.problem.instance import Instance
 from solver_core.problem.requests import PlanRequest, SolveRequest
 from solver_core.problem.results import Assessment, SolveResult
 from solver_core.problem.uncertainty import Uncertainty
+from solver_core.textbook import textbook_safety_stock
 
 _STOPPED = {
     "time_limit": "The time limit ended the search",
@@ -29,6 +31,11 @@ def units(quantity: float) -> str:
         return f"{quantity:.3g}"
     decimals = 6 if abs(quantity) < 1 or round(quantity, 6) == quantity else 2
     return f"{quantity:z,.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def estimate(quantity: float) -> str:
+    """A quantity that is a mean or a quantile, and so needs only about three digits."""
+    return f"{quantity:z,.0f}" if abs(quantity) >= 100 else units(float(f"{quantity:.3g}"))
 
 
 def chance(probability: float) -> str:
@@ -109,55 +116,62 @@ def lead_time(time: Timeline) -> str:
 
 def scenarios(uncertainty: Uncertainty, time: Timeline) -> str:
     """Completes "when ..."."""
-    budget = uncertainty.budget
-    if budget is None:
+    most = uncertainty.budget
+    if most is None:
         return "any order may arrive at any time in its window"
-    if budget == 0:
+    if most == 0:
         return "every order arrives on time"
     if uncertainty.type == "count":
-        return f"the orders of at most {time.length(budget)} arrive early or late"
-    return f"early and late arrivals add up to at most {time.length(budget)}"
+        return f"the orders of at most {time.length(most)} arrive early or late"
+    return f"early and late arrivals add up to at most {time.length(most)}"
+
+
+def goal(
+    criterion: Criterion, time: Timeline, safety_lead_time: int = 0, pessimism: float | None = None
+) -> str:
+    """Completes "the lowest ..."."""
+    arrival = f"{time.length(safety_lead_time)} late" if safety_lead_time else "on time"
+    return CRITERIA[criterion].goal.format(arrival=arrival, pessimism=pessimism)
 
 
 def aim(request: PlanRequest, result: Assessment, time: Timeline) -> str:
     """What the plan was chosen for."""
+    cap = None if result.cost_budget is None else money(result.cost_budget)
     if not isinstance(request, SolveRequest):
-        return f"This plan was given, and is costed as it stands.{_verdict(result)}"
-    capped = request.criterion in ("r_star", "expected") and result.cost_budget is not None
-    budget = money(result.cost_budget or 0)
-    if capped and not result.cost_budget_met:
-        return (
-            f"No plan was found with a worst case within {budget}, so this one aims at the lowest worst case."
-        )
-    late = request.safety_lead_time
-    goal = {
-        "nominal": f"cost if every order arrives {f'{time.length(late)} late' if late else 'on time'}",
-        "min_max": "worst-case cost",
-        "min_min": "best-case cost",
-        "r_star": "best-case cost",
-        "hurwicz": f"mix of worst-case cost (weight {request.pessimism:.0%}) and best-case cost",
-        "expected": "average cost",
-    }[request.criterion]
-    if capped:
-        return f"This plan aims at the lowest {goal}, with a worst case of at most {budget}."
-    return f"This plan aims at the lowest {goal}.{_verdict(result)}"
+        side = "within" if result.cost_budget_met else "over"
+        verdict = f" Its worst case is {side} the cost budget of {cap}." if cap else ""
+        return f"This plan was given, and is costed as it stands.{verdict}"
+    if result.is_fallback:
+        return f"No plan was found with a worst case within {cap}, so this one aims at the lowest worst case."
+    if request.textbook_safety_stock:
+        return f"This plan is {mrp_run(time, request.safety_lead_time)} The costs below are its true ones."
+    lowest = goal(request.criterion, time, request.safety_lead_time, request.pessimism)
+    return f"This plan aims at the lowest {lowest}{f', with a worst case of at most {cap}' if cap else ''}."
 
 
-def _verdict(result: Assessment) -> str:
-    if result.cost_budget is None:
-        return ""
-    side = "within" if result.cost_budget_met else "over"
-    return f" Its worst case is {side} the budget of {money(result.cost_budget)}."
+def mrp_run(time: Timeline, safety_lead_time: int = 0) -> str:
+    """What the textbook baseline is."""
+    stock = estimate(textbook_safety_stock(time.instance))
+    padding = f" and a safety lead time of {time.length(safety_lead_time)}" if safety_lead_time else ""
+    return f"an MRP run that trusts the forecast, with the textbook safety stock of {stock}{padding}."
 
 
-def proof(result: Assessment) -> str:
+def proof(request: PlanRequest, result: Assessment) -> str:
     """How sure it is that no plan serves the aim better."""
-    if not isinstance(result, SolveResult):
+    if not (isinstance(request, SolveRequest) and isinstance(result, SolveResult)):
         return ""
     gap = at_most(result.gap)
     if result.status == "optimal":
-        return f"The plan is proven optimal{'' if result.gap < 1e-6 else f' to within {gap}'}."
+        margin = "" if result.gap < 1e-6 else f" to within {gap}"
+        if result.is_fallback:
+            return f"That worst case is proven the lowest{margin}."
+        if request.textbook_safety_stock:
+            return ""
+        return f"The plan is proven optimal{margin}."
     stopped = _STOPPED.get(result.stop_reason, "The search ended")
+    if result.stop_reason == "time_limit" and request.patience:
+        stopped = "The search ran out of time or patience"
     if not result.gap:
         return f"{stopped} before the cost budget was settled; the costs shown are exact."
-    return f"{stopped}: the costs shown are exact, but a plan up to {gap} better may exist."
+    better = f"a worst case up to {gap} lower" if result.is_fallback else f"a plan up to {gap} better"
+    return f"{stopped}: the costs shown are exact, but {better} may exist."

@@ -45,7 +45,7 @@ def added_costs(instance: Instance, result: Assessment) -> dict[Order, float]:
     put in from the first one on. No order overtakes, so each step is a stock that can really occur.
     """
     first, count = instance.first_demand_period, len(instance.demand)
-    holding, backorder = spread(instance.holding_cost, count), spread(instance.backorder_cost, count)
+    holding, backorder = spread(instance.holding_cost, count), instance.backorder_costs
     stock, orders = list(result.nominal.net_stock), result.plan.orders
     added = dict.fromkeys(orders, 0.0)
     late = [order for order in reversed(orders) if delay(order, result.worst) > 0]

@@ -84,6 +84,13 @@ class SolveRequest(PlanRequest):
         0.5, description="For `hurwicz`: the weight of the worst case."
     )
     safety_lead_time: Periods = Field(0, description="For `nominal`: plan as if every order were this late.")
+    textbook_safety_stock: bool = Field(
+        False,
+        strict=True,
+        description="For `nominal`: plan as an MRP run does, with demand and receipts taken as certain "
+        "and the textbook safety stock on top. `objective` and `bound` are then that run's own figures, "
+        "and not true costs.",
+    )
     method: Method = "auto"
     time_limit: TimeLimit = 60.0
     patience: Patience | None = Field(
@@ -106,6 +113,12 @@ class SolveRequest(PlanRequest):
             raise refusal("pessimism", "applies only to the criterion `hurwicz`")
         if self.safety_lead_time and not self.rule.padded:
             raise refusal("safety_lead_time", "applies only to the criterion `nominal`")
+        if self.textbook_safety_stock and not self.rule.padded:
+            raise refusal("textbook_safety_stock", "applies only to the criterion `nominal`")
+        if self.textbook_safety_stock and (self.cost_budget, self.cost_budget_ratio) != (None, None):
+            raise refusal("textbook_safety_stock", "takes no cost budget: an MRP run knows no worst case")
+        if self.textbook_safety_stock and self.method == "paper":
+            raise refusal("method", "the paper's model has no safety stock; use `auto` or `mip`")
         return self
 
     def budget_amount(self, instance: Instance) -> float | None:

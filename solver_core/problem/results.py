@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from solver_core.problem.fields import Model
+from solver_core.problem.fields import Model, as_written
 from solver_core.problem.requests import Criterion
 
 StopReason = Literal["gap", "time_limit", "memory_limit", "cancelled", "precision"]
@@ -31,6 +31,14 @@ class Order(Model):
     arrival: ArrivalWindow
     order_date: date | None = None
     arrival_dates: ArrivalDates | None = None
+    unit_cost: float | None = Field(None, description="The price that it pays per unit, after any break.")
+
+    @property
+    def value(self) -> float | None:
+        """What its goods cost in all."""
+        if self.unit_cost is None:
+            return None
+        return float(as_written(self.quantity) * as_written(self.unit_cost))
 
 
 class Plan(Model):
@@ -39,7 +47,7 @@ class Plan(Model):
 
 
 class Outcome(Model):
-    """What the plan costs in one scenario."""
+    """What the plan costs in one lead-time scenario, as a mean over whatever `averaged_over` names."""
 
     cost: float
     setup: float
@@ -68,6 +76,32 @@ class Distribution(Model):
     over_budget_probability: float | None = Field(description="Null with no cost budget.")
 
 
+class Service(Model):
+    """How well the plan serves demand, over all scenarios, the forecast's error and late open orders."""
+
+    in_stock_rate: float = Field(description="The share of demand periods that end with no demand waiting.")
+    fill_rate: float = Field(description="The share of demand that is met in its own period.")
+
+
+class StockRange(Model):
+    """Net stock at the end of each demand period, over the same as `Service`. Negative is a backlog."""
+
+    mean: list[float]
+    low: list[float] = Field(description="The 0.1-quantile.")
+    high: list[float] = Field(description="The 0.9-quantile.")
+
+
+class OpenOrderRisk(Model):
+    """What one scheduled receipt risks by its `delays`, given the plan."""
+
+    receipt: int = Field(description="Its place in `scheduled_receipts`, from 0.")
+    late_probability: float
+    shortage_probability: float = Field(
+        description="The chance that it is overdue while demand waits, in the period where that is highest."
+    )
+    added_cost: float = Field(description="The mean cost, less that if this one were sure to come when due.")
+
+
 class PlanWarning(Model):
     code: str
     message: str
@@ -77,13 +111,24 @@ class Assessment(Model):
     """A plan and what it can cost."""
 
     cost_budget: float | None
-    cost_budget_met: bool | None = Field(description="Whether the worst cost is within the budget, if any.")
+    cost_budget_met: bool | None = Field(description="Whether the worst cost is within `cost_budget`.")
     plan: Plan
     best: Outcome
     worst: Outcome
     nominal: Outcome
     distribution: Distribution
     warnings: list[PlanWarning]
+    service: Service | None = Field(None, description="Null in a result stored by version 1.0.")
+    stock: StockRange | None = Field(None, description="Null in a result stored by version 1.0.")
+    open_orders: list[OpenOrderRisk] = Field([], description="The scheduled receipts that may be late.")
+    averaged_over: list[Literal["demand", "open_orders"]] = Field(
+        [], description="What every cost is a mean over, the best, the worst and the quantiles too."
+    )
+
+    @property
+    def is_fallback(self) -> bool:
+        """Whether a solve missed its cost budget, and gave the min-max plan in place of its criterion's."""
+        return isinstance(self, SolveResult) and self.cost_budget_met is False
 
 
 class EvaluateResult(Assessment):
@@ -91,7 +136,10 @@ class EvaluateResult(Assessment):
 
 
 class SolveResult(Assessment):
-    """If `cost_budget_met` is false, this is the min-max plan and `objective` is its worst cost."""
+    """If `cost_budget_met` is false, this is the min-max plan and `objective` is its worst cost.
+
+    `status`, `bound` and `gap` then speak of that worst cost too, and not of `criterion`.
+    """
 
     kind: Literal["solve"] = "solve"
     criterion: Criterion

@@ -3,26 +3,38 @@
 from collections.abc import Mapping
 from math import isclose
 
+import numpy as np
+
 from solver_core.problem.instance import Instance
+from solver_core.problem.limits import Limits
 from solver_core.problem.results import Distribution, PlanWarning, SolveResult
 from solver_core.problem.study import MissingPlan, Picks, Saving, StudyPlan, StudyRequest, StudyResult
-from solver_core.study.grid import MOST_SAFETY_LEAD_TIMES, Grid, Point
-from solver_core.study.solves import Finished
+from solver_core.study.points import MOST_SAFETY_LEAD_TIMES, NOMINAL, TEXTBOOK, Point, StudyPoints
+from solver_core.textbook import textbook_safety_stock
 
 Solved = dict[Point, SolveResult]
 
-_ROUNDING = 1e-9
+# Relative differences that are only rounding, in a cost and in a quantity.
+_SAME_COST = 1e-9
+_SAME_QUANTITY = 1e-7
+_DEFAULT_LIMITS = Limits()
 
 
 def study_result(
-    instance: Instance, request: StudyRequest, finished: Finished, job_ids: Mapping[str, str]
+    instance: Instance,
+    request: StudyRequest,
+    finished: Mapping[str, SolveResult | None],
+    job_ids: Mapping[str, str],
+    limits: Limits = _DEFAULT_LIMITS,
 ) -> StudyResult:
-    """Ranks the plans in `finished`, which may be any part of the study."""
-    grid = Grid(instance, request)
-    labels = {point: grid.solved_as(point).label for point in grid.points}
+    """Ranks the plans in `finished`, by label, which may be any part of the study."""
+    points = StudyPoints(instance, request, limits)
+    labels = {point: points.solved_as(point).label for point in points.shown}
     solved = _levelled({point: result for point, label in labels.items() if (result := finished.get(label))})
-    padded = _lowest({point: solved[point] for point in solved if point.criterion == "nominal"}, "mean")
-    plans = [_plan(point, solved, padded, job_ids.get(labels[point])) for point in solved]
+    paddings = {point: solved[point] for point in solved if point.rule.padded and point != TEXTBOOK}
+    padded = _lowest(paddings, "mean")
+    originals = _originals(solved)
+    plans = [_plan(point, solved, padded, originals[point], job_ids.get(labels[point])) for point in solved]
     missing = [
         MissingPlan(label=point.label, job_id=job_ids.get(label))
         for point, label in labels.items()
@@ -32,8 +44,9 @@ def study_result(
         plans=plans,
         picks=_picks(solved),
         best_safety_lead_time=padded.safety_lead_time if padded else None,
+        safety_stock=textbook_safety_stock(instance) if TEXTBOOK in solved else None,
         missing=missing,
-        warnings=_warnings(grid, plans),
+        warnings=_warnings(points, plans),
     )
 
 
@@ -45,25 +58,29 @@ def _levelled(solved: Solved) -> Solved:
     for point, result in solved.items():
         spread = result.distribution
         ends = {
-            "min": next(cost for cost in lows if isclose(cost, spread.min, rel_tol=_ROUNDING)),
-            "max": next(cost for cost in highs if isclose(cost, spread.max, rel_tol=_ROUNDING)),
+            "min": next(cost for cost in lows if isclose(cost, spread.min, rel_tol=_SAME_COST)),
+            "max": next(cost for cost in highs if isclose(cost, spread.max, rel_tol=_SAME_COST)),
         }
         levelled[point] = result.model_copy(update={"distribution": spread.model_copy(update=ends)})
     return levelled
 
 
-def _plan(point: Point, solved: Solved, padded: Point | None, job_id: str | None) -> StudyPlan:
-    result, capped = solved[point], point.criterion == "r_star"
+def _plan(
+    point: Point, solved: Solved, padded: Point | None, original: Point, job_id: str | None
+) -> StudyPlan:
+    result = solved[point]
+    # A solve stored by version 1.0 can carry a cost budget that its point never asked for.
+    capped = point.rule.needs_cost_budget
     own = result.distribution
     if not capped:
         own = own.model_copy(update={"over_budget_probability": None})
-    first = next(other for other in solved if _same_orders(solved[other], result))
     return StudyPlan(
         label=point.label,
         job_id=job_id,
         criterion=point.criterion,
         uncertainty=point.uncertainty,
         safety_lead_time=point.safety_lead_time,
+        textbook_safety_stock=point.textbook_safety_stock,
         pessimism=point.pessimism,
         cost_budget_ratio=point.ratio,
         cost_budget=result.cost_budget if capped else None,
@@ -76,17 +93,25 @@ def _plan(point: Point, solved: Solved, padded: Point | None, job_id: str | None
         gap=result.gap,
         plan=result.plan,
         distribution=own,
+        service=result.service,
         pareto=not any(_beats(other.distribution, own) for other in solved.values()),
-        duplicate_of=None if first == point else first.label,
-        saving_vs_nominal=_saving(own, solved.get(Point("nominal"))),
+        duplicate_of=None if original == point else original.label,
+        saving_vs_nominal=_saving(own, solved.get(NOMINAL)),
         saving_vs_safety_lead_time=_saving(own, solved[padded] if padded else None),
+        saving_vs_safety_stock=_saving(own, solved.get(TEXTBOOK)),
         warnings=result.warnings,
     )
 
 
-def _same_orders(one: SolveResult, other: SolveResult) -> bool:
-    pairs = zip(one.plan.quantities, other.plan.quantities, strict=True)
-    return all(isclose(left, right, rel_tol=1e-7) for left, right in pairs)
+def _originals(solved: Solved) -> dict[Point, Point]:
+    """For each point, the first one with the same quantities."""
+    points = list(solved)
+    plans = np.array([result.plan.quantities for result in solved.values()])
+    originals = {}
+    for place, point in enumerate(points):
+        same = np.abs(plans[: place + 1] - plans[place]) <= _SAME_QUANTITY * plans[place]
+        originals[point] = points[same.all(axis=1).argmax()]
+    return originals
 
 
 def _beats(one: Distribution, other: Distribution) -> bool:
@@ -110,7 +135,7 @@ def _lowest(solved: Solved, *statistics: str) -> Point | None:
     for statistic in statistics:
         costs = {point: getattr(solved[point].distribution, statistic) for point in points}
         least = min(costs.values(), default=0)
-        points = [point for point in points if isclose(costs[point], least, rel_tol=_ROUNDING)]
+        points = [point for point in points if isclose(costs[point], least, rel_tol=_SAME_COST)]
     return points[0] if points else None
 
 
@@ -123,11 +148,11 @@ def _picks(solved: Solved) -> Picks | None:
     return Picks(safest=safest.label, lowest_mean=lowest_mean.label, most_hopeful=hopeful.label)
 
 
-def _warnings(grid: Grid, plans: list[StudyPlan]) -> list[PlanWarning]:
+def _warnings(points: StudyPoints, plans: list[StudyPlan]) -> list[PlanWarning]:
     messages = {}
-    if absent := len(grid.points) - len(plans):
+    if absent := len(points.shown) - len(plans):
         messages["incomplete_study"] = (
-            f"The study lacks {absent} of its {len(grid.points)} plans, because it was stopped or a solve "
+            f"The study lacks {absent} of its {len(points.shown)} plans, because it was stopped or a solve "
             "failed. The front, the savings and the picks compare only the plans that finished."
         )
     if gaps := [plan.gap for plan in plans if plan.status != "optimal"]:
@@ -135,9 +160,9 @@ def _warnings(grid: Grid, plans: list[StudyPlan]) -> list[PlanWarning]:
             f"The search stopped short of proof for {len(gaps)} of {len(plans)} plans. Their costs are "
             f"exact, but better plans may exist; the widest gap is {max(gaps):.2%}."
         )
-    if grid.most_late > MOST_SAFETY_LEAD_TIMES:
+    if points.most_late > MOST_SAFETY_LEAD_TIMES:
         messages["safety_lead_times_thinned"] = (
-            f"Orders can be up to {grid.most_late} periods late; {MOST_SAFETY_LEAD_TIMES} evenly spaced "
+            f"Orders can be up to {points.most_late} periods late; {MOST_SAFETY_LEAD_TIMES} evenly spaced "
             "safety lead times were tried, and one between them may do a little better."
         )
     return [PlanWarning(code=code, message=message) for code, message in messages.items()]

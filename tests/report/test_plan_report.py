@@ -7,13 +7,13 @@ import pytest
 
 from service.report import render_report, words, worst_case
 from solver_core.evaluate import evaluate
+from solver_core.problem.criteria import CRITERIA
 from solver_core.problem.instance import Instance
 from solver_core.problem.requests import EvaluateRequest, SolveRequest
 from solver_core.problem.study import StudyRequest
 from solver_core.solve import solve
-from solver_core.study import study_solves
 from tests.report.page import evaluation_report, text_of
-from tests.study.example import BEARING, SMALL, changed
+from tests.study.example import BEARING, SMALL, asks, changed
 
 ONE_ORDER = Instance(
     demand=[0, 10, 0, 0],
@@ -30,12 +30,12 @@ def test_the_report_gives_the_orders_the_charts_and_the_worst_case_in_words():
     assert html.count("<svg") == 3
     for expected in (
         "The lead time is 1 period, but can be 1 to 3 periods.",
-        "Its worst case is over the budget of 60.00.",
+        "Its worst case is over the cost budget of 60.00.",
         "period 1 10 period 2 period 2 period 4 2 periods late",
         "The order of 10 due in period 2 arrives 2 periods late, which adds 100.00.",
         "Stock is then short in periods 2 to 3, by up to 10.",
         "Best case All on time (nominal) Worst case",
-        "9 in 10 cost at most 100.00 (0.9-quantile) Budget: 60.00",
+        "9 in 10 cost at most 100.00 (0.9-quantile) Cost budget: 60.00",
     ):
         assert expected in text
 
@@ -93,15 +93,32 @@ def test_a_solve_says_what_it_aimed_at_and_how_sure_it_is():
     assert (
         "No plan was found with a worst case within 1.00, so this one aims at the lowest worst case." in text
     )
-    assert "The plan is proven optimal." in text
+    assert "That worst case is proven the lowest." in text
     stopped = result.model_copy(update={"status": "feasible", "stop_reason": "time_limit", "gap": 0.01231})
-    assert "optimal" not in words.proof(stopped)
-    assert "a plan up to 1.24% better may exist" in words.proof(stopped)
+    assert "optimal" not in words.proof(request, stopped)
+    assert "a worst case up to 1.24% lower may exist" in words.proof(request, stopped)
+
+
+@pytest.mark.parametrize("criterion", CRITERIA)
+def test_the_min_max_fallback_is_never_called_the_criterions_optimum(criterion):
+    request = SolveRequest(criterion=criterion, cost_budget=1)
+    result = solve(SMALL, request)
+    said = f"{words.aim(request, result, words.Timeline(SMALL))} {words.proof(request, result)}"
+    assert "so this one aims at the lowest worst case. That worst case is proven the lowest" in said
+    assert "optimal" not in said
+
+
+@pytest.mark.parametrize("criterion", CRITERIA)
+def test_a_cost_budget_that_is_met_is_part_of_the_aim(criterion):
+    request = SolveRequest(criterion=criterion, cost_budget=5000)
+    aim = words.aim(request, solve(SMALL, request), words.Timeline(SMALL))
+    assert aim.endswith(", with a worst case of at most 5,000.")
+    assert "{" not in aim
 
 
 def test_a_studys_uncapped_solve_shows_no_budget():
     capped = changed(SMALL, defaults={"cost_budget": 1})
-    request = study_solves(capped, StudyRequest(), {}).ready["expected"]
+    request = asks(capped, StudyRequest())["expected"]
     assert "budget" not in text_of(render_report(capped, request, solve(capped, request))).lower()
 
 

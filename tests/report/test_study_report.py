@@ -7,10 +7,9 @@ from service.report.candidates import candidates
 from service.report.words import money
 from solver_core.problem.study import StudyRequest
 from solver_core.solve import solve
-from solver_core.study import study_result, study_solves
 from solver_core.study.run import run_study
 from tests.report.page import text_of
-from tests.study.example import SMALL, changed, small_study
+from tests.study.example import SMALL, asks, changed, ranked, small_study
 
 
 def test_the_report_names_three_picks_and_gives_every_plans_figures():
@@ -43,9 +42,9 @@ def test_the_report_names_three_picks_and_gives_every_plans_figures():
 
 def test_a_stopped_study_says_what_is_missing_and_unproven():
     request = StudyRequest()
-    found = solve(SMALL, study_solves(SMALL, request, {}).ready["min-max, all"])
+    found = solve(SMALL, asks(SMALL, request)["min-max, all"])
     stopped = found.model_copy(update={"status": "feasible", "stop_reason": "cancelled", "gap": 0.05})
-    text = text_of(render_report(SMALL, request, study_result(SMALL, request, {"min-max, all": stopped}, {})))
+    text = text_of(render_report(SMALL, request, ranked(SMALL, request, {"min-max, all": stopped})))
     assert "Not finished: nominal; safety lead time 1;" in text
     assert "the widest gap is 5.00%" in text
     assert "min-max, all†" in text
@@ -53,7 +52,7 @@ def test_a_stopped_study_says_what_is_missing_and_unproven():
 
 
 def test_a_study_with_no_plan_says_so():
-    result = study_result(SMALL, StudyRequest(), {}, {})
+    result = ranked(SMALL, StudyRequest(), {})
     assert "nothing to compare" in text_of(render_report(SMALL, StudyRequest(), result))
 
 

@@ -4,7 +4,9 @@ from functools import cache
 from pathlib import Path
 
 from solver_core.problem.instance import Instance
+from solver_core.problem.limits import Limits
 from solver_core.problem.study import StudyRequest
+from solver_core.study import Schedule, study_result
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BEARING_FILE = EXAMPLES / "bearing.json"
@@ -22,6 +24,18 @@ SMALL = Instance(
 
 def changed(instance, **fields):
     return Instance.model_validate(instance.model_dump(exclude_unset=True) | fields)
+
+
+def asks(instance, request, finished=None, limits=None):
+    """The requests of the solves that are ready once these results are in."""
+    schedule = Schedule(instance, request, limits or Limits())
+    finished = finished or {}
+    ended = {label: result is not None for label, result in finished.items()}
+    return {label: schedule.request(label, finished.get) for label in schedule.ready(ended)}
+
+
+def ranked(instance, request, finished, job_ids=None):
+    return study_result(instance, request, finished, job_ids or {}, Limits())
 
 
 @cache

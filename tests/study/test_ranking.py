@@ -9,9 +9,8 @@ from solver_core.evaluate import evaluate
 from solver_core.problem.requests import EvaluateRequest
 from solver_core.problem.study import StudyRequest
 from solver_core.solve import solve
-from solver_core.study import study_result, study_solves
 from solver_core.study.run import run_study
-from tests.study.example import BEARING, SMALL, changed, small_study
+from tests.study.example import BEARING, SMALL, asks, changed, ranked, small_study
 
 
 @pytest.fixture
@@ -44,10 +43,10 @@ def test_the_front_is_the_plans_that_no_other_beats(plans):
 
 def test_rounding_does_not_put_a_plan_on_the_front():
     request = StudyRequest()
-    safe = solve(SMALL, study_solves(SMALL, request, {}).ready["nominal"])
+    safe = solve(SMALL, asks(SMALL, request)["nominal"])
     ends = {"min": safe.distribution.min * (1 - 1e-15), "max": 2 * safe.distribution.max}
     risky = safe.model_copy(update={"distribution": safe.distribution.model_copy(update=ends)})
-    first, second = study_result(SMALL, request, {"nominal": safe, "expected": risky}, {}).plans
+    first, second = ranked(SMALL, request, {"nominal": safe, "expected": risky}).plans
     assert (first.pareto, second.pareto) == (True, False)
     assert first.distribution.min == second.distribution.min
 
@@ -127,8 +126,8 @@ def test_a_solve_that_fails_costs_only_its_own_plan():
 
 def test_with_no_nominal_plan_there_is_no_saving():
     request = StudyRequest()
-    expected = solve(SMALL, study_solves(SMALL, request, {}).ready["expected"])
-    result = study_result(SMALL, request, {"nominal": None, "expected": expected}, {"nominal": "n"})
+    expected = solve(SMALL, asks(SMALL, request)["expected"])
+    result = ranked(SMALL, request, {"nominal": None, "expected": expected}, {"nominal": "n"})
     (plan,) = result.plans
     assert (plan.saving_vs_nominal, plan.saving_vs_safety_lead_time, plan.pareto) == (None, None, True)
     assert (result.missing[0].label, result.missing[0].job_id) == ("nominal", "n")

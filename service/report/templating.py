@@ -1,0 +1,15 @@
+"""The Jinja environment of every report. It escapes all text, and does not load matplotlib."""
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from service.report import words
+
+TEMPLATES = Environment(
+    loader=PackageLoader("service.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+TEMPLATES.filters.update(money=words.money, units=words.units, chance=words.chance, counted=words.counted)
+TEMPLATES.globals.update(words=words)
