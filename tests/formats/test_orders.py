@@ -8,7 +8,7 @@ import pytest
 from solver_core.formats.instances import read_instances
 from solver_core.formats.orders import ItemPlan, write_orders
 from solver_core.formats.template import write_template
-from solver_core.problem.results import Order, Plan
+from solver_core.problem.results import Order, Plan, Service
 from tests.formats.sheets import demands
 
 ORDER = Order(
@@ -17,6 +17,7 @@ ORDER = Order(
     arrival={"earliest": 3, "nominal": 4, "latest": 6},
     order_date="2027-01-11",
     arrival_dates={"earliest": "2027-01-18", "nominal": "2027-01-25", "latest": "2027-02-08"},
+    unit_cost=0.1,
 )
 PLAN = Plan(quantities=[0, 1086.45], orders=[ORDER])
 NAMES = [
@@ -42,10 +43,12 @@ def xlsx_rows(plans):
 
 
 def test_csv_has_one_row_per_order():
-    assert write_orders([ItemPlan("A", PLAN, "optimal")], "csv").decode().splitlines() == [
+    entry = ItemPlan("A", PLAN, "optimal", service=Service(in_stock_rate=0.95, fill_rate=2 / 3))
+    assert write_orders([entry], "csv").decode().splitlines() == [
         "item,period,order_date,quantity,earliest_arrival_period,nominal_arrival_period,latest_arrival_period,"
-        "earliest_arrival_date,nominal_arrival_date,latest_arrival_date,status,note",
-        "A,2,2027-01-11,1086.45,3,4,6,2027-01-18,2027-01-25,2027-02-08,optimal,",
+        "earliest_arrival_date,nominal_arrival_date,latest_arrival_date,status,note,"
+        "unit_cost,value,in_stock_rate,fill_rate",
+        "A,2,2027-01-11,1086.45,3,4,6,2027-01-18,2027-01-25,2027-02-08,optimal,,0.1,108.645,0.95,0.6667",
     ]
 
 
@@ -54,6 +57,7 @@ def test_xlsx_has_true_numbers_and_dates():
     assert [cell.value.date() if cell.is_date else cell.value for cell in row] == [
         *("A", 2, date(2027, 1, 11), 1086.45, 3, 4, 6),
         *(date(2027, 1, 18), date(2027, 1, 25), date(2027, 2, 8), "optimal", None),
+        *(0.1, 108.645, None, None),
     ]
 
 
