@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from service.report.words import Timeline, money, scenarios
-from solver_core.problem.study import StudyPlan, StudyResult
+from service.report.words import Timeline, goal, money, mrp_run, scenarios
+from solver_core.problem.criteria import Criterion
+from solver_core.problem.study import Saving, StudyPlan, StudyResult
 
 
 @dataclass(frozen=True)
@@ -45,17 +46,24 @@ def picks(result: StudyResult) -> dict[str, Candidate]:
     }
 
 
+def savings(plan: StudyPlan, result: StudyResult) -> dict[str, Saving | None]:
+    """By the name of the baseline. None where that baseline has no plan."""
+    against = {"Nominal": plan.saving_vs_nominal, "Padded": plan.saving_vs_safety_lead_time}
+    if result.safety_stock is not None:
+        against["Textbook"] = plan.saving_vs_safety_stock
+    return against
+
+
+def found_by(plan: StudyPlan) -> Criterion:
+    """The criterion that a plan is the best for, which is min-max if it missed its cost budget."""
+    return "min_max" if plan.cost_budget_met is False else plan.criterion
+
+
 def rule(plan: StudyPlan, time: Timeline) -> str:
     """How a study found this plan."""
-    if plan.criterion == "nominal":
-        late = plan.safety_lead_time
-        return f"Plans for every order to arrive {f'{time.length(late)} late' if late else 'on time'}."
-    if plan.criterion == "expected":
-        return "Aims at the lowest average cost."
-    if plan.criterion == "hurwicz":
-        return "Aims at a very low best case, with no needless risk."
+    if plan.textbook_safety_stock:
+        return f"It is {mrp_run(time)}"
+    lowest = goal(found_by(plan), time, plan.safety_lead_time, plan.pessimism)
+    cap = f" that keeps the worst case within {money(plan.cost_budget or 0)}" if plan.cost_budget_met else ""
     when = "" if plan.uncertainty.type == "all" else f" when {scenarios(plan.uncertainty, time)}"
-    if plan.criterion == "min_max" or plan.cost_budget_met is False:
-        return f"Aims at the lowest worst case{when}."
-    cap = "" if plan.cost_budget is None else f" that keeps the worst case within {money(plan.cost_budget)}"
-    return f"Aims at the lowest best case{cap}{when}."
+    return f"Aims at the lowest {lowest}{cap}{when}."

@@ -6,16 +6,17 @@ from math import dist
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from service.report.candidates import Candidate
+from service.report.candidates import Candidate, found_by
 from service.report.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, Panel, number_axis
 
 _MARKS = {
     "nominal": ("X", INK, "Nominal"),
     "padded": ("P", GREY, "Safety lead time"),
+    "textbook": ("*", RED, "Textbook safety stock"),
     "expected": ("^", PURPLE, "Aims at the average"),
     "min_max": ("D", GREEN, "Aims at the worst case"),
     "min_min": ("s", ORANGE, "Aims at the best case"),
-    "r_star": ("o", BLUE, "Best case within a budget"),
+    "r_star": ("o", BLUE, "Best case within a cost budget"),
 }
 # In points, roughly: the axes get their exact size only when the figure is saved.
 _WIDTH, _NEAR_HEIGHT, _FAR_HEIGHT = 570, 250, 85
@@ -80,7 +81,11 @@ def _place(plan: Candidate) -> tuple[float, float]:
 def _family(plan: Candidate) -> str:
     if plan.first.safety_lead_time:
         return "padded"
-    return plan.first.criterion if plan.first.criterion in _MARKS else "r_star"
+    if plan.first.textbook_safety_stock:
+        return "textbook"
+    criterion = found_by(plan.first)
+    # The end of the frontier is drawn like the steps that lead to it.
+    return "r_star" if criterion == "hurwicz" else criterion
 
 
 def _number_marks(axes: Axes, plans: list[Candidate], picks: dict[str, Candidate], height: float) -> None:

@@ -2,10 +2,11 @@
 
 from functools import partial
 
-from service.report import cost_rows, front_chart, plan_charts, words, worst_case
-from service.report.candidates import candidates, picks, rule
+from service.report import cost_rows, front_chart, outlook, plan_charts, words, worst_case
+from service.report.candidates import candidates, picks, rule, savings
 from service.report.canvas import Panel, svg
 from service.report.templating import TEMPLATES
+from solver_core.problem.criteria import CRITERIA
 from solver_core.problem.fields import LARGEST_COST
 from solver_core.problem.instance import Instance
 from solver_core.problem.requests import PlanRequest
@@ -15,12 +16,14 @@ from solver_core.problem.study import StudyRequest, StudyResult
 # As many rows as fit a printed page.
 _ROWS_PER_CHART = 30
 
-TEMPLATES.globals.update(worst_case=worst_case, rule=rule)
+TEMPLATES.globals.update(
+    outlook=outlook, worst_case=worst_case, rule=rule, savings=savings, criteria=CRITERIA
+)
 
 
 def plan_page(instance: Instance, request: PlanRequest, result: Assessment, policy: str) -> str:
     if result.cost_budget == LARGEST_COST:
-        # How a study's solve says that it has no budget, where the instance has one of its own.
+        # In results stored by version 1.0, a study's solve says so that it has no cost budget.
         result = result.model_copy(update={"cost_budget": None})
     time, orders, spread = words.Timeline(instance), result.plan.orders, result.distribution
     panels: list[Panel] = [(partial(plan_charts.stock, result=result, time=time), 3)]
@@ -37,7 +40,13 @@ def plan_page(instance: Instance, request: PlanRequest, result: Assessment, poli
             "Histogram of the total cost", (partial(plan_charts.histogram, result=result), 3)
         )
     return TEMPLATES.get_template("plan.html").render(
-        instance=instance, request=request, result=result, time=time, charts=charts, policy=policy
+        instance=instance,
+        request=request,
+        result=result,
+        time=time,
+        charts=charts,
+        samples=sum(spread.histogram.counts),
+        policy=policy,
     )
 
 
@@ -62,5 +71,6 @@ def study_page(instance: Instance, request: StudyRequest, result: StudyResult, p
         picks=named,
         front=front,
         histograms=histograms,
+        samples=min((sum(plan.distribution.histogram.counts) for plan in result.plans), default=0),
         policy=policy,
     )

@@ -2,8 +2,10 @@
 
 from matplotlib.axes import Axes
 
-from service.report.canvas import BLUE, GREEN, INK, PALE, RED, number_axis, time_axis
+from service.report.canvas import BLUE, GREEN, INK, ORANGE, PALE, PURPLE, RED, number_axis, time_axis
 from service.report.words import Timeline, money, units
+from solver_core.problem.fields import spread
+from solver_core.problem.instance import Instance
 from solver_core.problem.results import Assessment, Order
 
 
@@ -25,6 +27,9 @@ def windows(axes: Axes, orders: list[Order], time: Timeline) -> None:
 def stock(axes: Axes, result: Assessment, time: Timeline) -> None:
     first, last = time.instance.first_demand_period, time.instance.last_demand_period
     periods, marker = range(first, last + 1), "o" if last - first < 30 else ""
+    if result.stock and result.stock.low != result.stock.high:
+        band = (result.stock.low, result.stock.high)
+        axes.fill_between(periods, *band, color=PALE, alpha=0.6, linewidth=0, label="Likely range (8 in 10)")
     # Each line is thinner than the one before, so that lines which coincide all show.
     scale = 1 if last - first < 120 else 0.35
     for label, outcome, colour, style, width in (
@@ -34,6 +39,7 @@ def stock(axes: Axes, result: Assessment, time: Timeline) -> None:
     ):
         size = {"linewidth": width * scale, "markersize": 2 + 1.5 * width}
         axes.plot(periods, outcome.net_stock, style + marker, color=colour, label=label, **size)  # type: ignore[arg-type]
+    _stock_limits(axes, time.instance, periods)
     axes.axhline(0, color=INK, linewidth=0.7)
     low, high = axes.get_ylim()
     axes.axhspan(low, 0, color=RED, alpha=0.07, linewidth=0)
@@ -43,28 +49,40 @@ def stock(axes: Axes, result: Assessment, time: Timeline) -> None:
     time_axis(axes, time, first, last)
 
 
+def _stock_limits(axes: Axes, instance: Instance, periods: range) -> None:
+    safety_stock = spread(instance.safety_stock, len(periods))
+    if any(safety_stock):
+        axes.step(periods, safety_stock, ":", where="mid", color=ORANGE, label="Safety stock")
+    # A far-off maximum would flatten the stock to a line.
+    if instance.max_stock is not None and instance.max_stock <= 2 * axes.get_ylim()[1]:
+        axes.axhline(instance.max_stock, linestyle=":", color=PURPLE, label="Maximum stock")
+
+
 def shortage_risk(axes: Axes, chances: list[float], time: Timeline) -> None:
     first, last = time.instance.first_demand_period, time.instance.last_demand_period
     axes.stairs(chances, [period - 0.5 for period in range(first, last + 2)], fill=True, color=RED, alpha=0.7)
-    axes.set(ylim=(0, 1), ylabel="Chance of\nshortage", yticks=(0, 0.5, 1))
+    top = next((top for top in (0.02, 0.1, 0.2, 0.5) if max(chances) <= top), 1)
+    axes.set(ylim=(0, top), ylabel="Chance of\nshortage", yticks=(0, top / 2, top))
     axes.yaxis.set_major_formatter(_percent)
     axes.grid(axis="y")
     time_axis(axes, time, first, last)
 
 
 def histogram(axes: Axes, result: Assessment) -> None:
-    spread, budget = result.distribution, result.cost_budget
-    counts, likely = spread.histogram.counts, spread.quantiles["0.9"]
+    costs = result.distribution
+    cost_budget = result.cost_budget
+    counts = costs.histogram.counts
+    likely = costs.quantiles["0.9"]
     total = sum(counts)
-    axes.stairs([count / total for count in counts], spread.histogram.edges, fill=True, color=PALE)
-    axes.axvline(spread.mean, color=BLUE, linestyle=":", label=f"Average: {money(spread.mean)}")
+    axes.stairs([count / total for count in counts], costs.histogram.edges, fill=True, color=PALE)
+    axes.axvline(costs.mean, color=BLUE, linestyle=":", label=f"Average: {money(costs.mean)}")
     axes.axvline(likely, color=INK, label=f"9 in 10 cost at most {money(likely)} (0.9-quantile)")
-    if budget is not None:
-        # A far-off budget would squeeze the bars into a sliver.
-        width = spread.max - spread.min
-        near = spread.min - 2 * width <= budget <= spread.max + 2 * width
-        label = f"Cost budget: {money(budget)}{'' if near else ' (off the scale)'}"
-        axes.axvline(budget if near else float("nan"), color=RED, linestyle="--", label=label)
+    if cost_budget is not None:
+        # A far-off cost budget would squeeze the bars into a sliver.
+        width = costs.max - costs.min
+        near = costs.min - 2 * width <= cost_budget <= costs.max + 2 * width
+        label = f"Cost budget: {money(cost_budget)}{'' if near else ' (off the scale)'}"
+        axes.axvline(cost_budget if near else float("nan"), color=RED, linestyle="--", label=label)
     axes.set_ylabel("Share of scenarios")
     axes.yaxis.set_major_formatter(_percent)
     axes.grid(axis="y")

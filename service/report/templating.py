@@ -11,5 +11,12 @@ TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-TEMPLATES.filters.update(money=words.money, units=words.units, chance=words.chance, counted=words.counted)
+TEMPLATES.filters.update(
+    money=words.money,
+    price=words.price,
+    units=words.units,
+    estimate=words.estimate,
+    chance=words.chance,
+    counted=words.counted,
+)
 TEMPLATES.globals.update(words=words)

@@ -25,6 +25,11 @@ def money(cost: float, beside: float = 0) -> str:
     return f"{cost:z,.0f}" if size >= 1000 else f"{cost:z,.2f}"
 
 
+def price(unit_cost: float) -> str:
+    """In full, since two price breaks can differ by less than a cent."""
+    return f"{unit_cost:,.2f}" if round(unit_cost, 2) == unit_cost else f"{unit_cost:,.10g}"
+
+
 def units(quantity: float) -> str:
     """Keeps the decimals that an order multiple can have, and drops those of a long fraction."""
     if 0 < abs(quantity) < 1e-6:
@@ -94,7 +99,7 @@ class Timeline:
         """Such as "in periods 3 to 5", or "in the week of 4 Jan 2027"."""
         if self.instance.calendar is None:
             return f"in {self.span(first, last)}"
-        if self.unit == "day":
+        if self.unit in ("day", "workday"):
             return f"{'on' if first == last else 'from'} {self.span(first, last)}"
         return f"in the {self.unit}{'' if first == last else 's'} of {self.span(first, last)}"
 
