@@ -18,15 +18,19 @@ from solver_core.problem.results import SolveResult
 _SET_BY = {"url": "--url", "api_key": "LOTWISE_API_KEY"}
 
 
+def connect(url: str) -> Client:
+    """A client with the key in LOTWISE_API_KEY, if there is one."""
+    with explained():
+        return Client(url, os.environ.get("LOTWISE_API_KEY"))
+
+
 def remote_solver(url: str) -> Callable[[Instance, SolveRequest, Control], SolveResult]:
     """Stands in for `solver_core.solve.solve`."""
-    with _explained():
-        client = Client(url, os.environ.get("LOTWISE_API_KEY"))
-    return _explained()(client.solve)
+    return explained()(connect(url).solve)
 
 
 @contextmanager
-def _explained() -> Iterator[None]:
+def explained() -> Iterator[None]:
     """A job with no result is left as it is: that is the fault of one item, and the others can go on."""
     try:
         yield

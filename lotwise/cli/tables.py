@@ -38,7 +38,7 @@ def print_plan(name: str, instance: Instance, request: SolveRequest, result: Sol
         out.print(_stock(result, time))
     _say(out, outlook.service(result, time))
     if result.open_orders:
-        out.print(_table(outlook.OPEN_ORDER_TITLES, outlook.open_order_rows(result, time)))
+        out.print(text_table(outlook.OPEN_ORDER_TITLES, outlook.open_order_rows(result, time)))
     for warning in result.warnings:
         out.print(printable(f"Warning: {warning.message}"), style="yellow")
     out.print()
@@ -51,7 +51,9 @@ def _orders(plan: Plan, time: Timeline) -> Table:
         price = [words.price(order.unit_cost or 0)] * is_priced
         arrivals = map(time.name, (order.arrival.earliest, order.arrival.nominal, order.arrival.latest))
         rows.append((time.name(order.period), words.units(order.quantity), *price, *arrivals))
-    return _table(("When to order", "Quantity", *["Price"] * is_priced, "Earliest", "Due", "Latest"), rows)
+    return text_table(
+        ("When to order", "Quantity", *["Price"] * is_priced, "Earliest", "Due", "Latest"), rows
+    )
 
 
 def _costs(result: SolveResult) -> Table:
@@ -62,7 +64,7 @@ def _costs(result: SolveResult) -> Table:
         "9 in 10 at most": result.distribution.quantiles["0.9"],
         "Worst case": result.worst.cost,
     }
-    return _table(("", *costs), [("Cost", *(money(cost, result.best.cost) for cost in costs.values()))])
+    return text_table(("", *costs), [("Cost", *(money(cost, result.best.cost) for cost in costs.values()))])
 
 
 def _stock(result: SolveResult, time: Timeline) -> Table:
@@ -75,7 +77,7 @@ def _stock(result: SolveResult, time: Timeline) -> Table:
         rows.append(
             (time.name(row.period), words.estimate(row.mean), likely, words.chance(row.shortage_probability))
         )
-    table = _table(("Closing stock", "Average", "8 in 10 times", "Chance of shortage"), rows)
+    table = text_table(("Closing stock", "Average", "8 in 10 times", "Chance of shortage"), rows)
     if stretch > 1:
         table.caption = f"The riskiest of every {time.length(stretch)}"
     return table
@@ -116,7 +118,7 @@ def _plans(result: StudyResult) -> Table:
         costs = (money(cost, scale) for cost in (spread.min, spread.mean, spread.max))
         fill_rate = words.chance(plan.first.service.fill_rate) if plan.first.service else ""
         rows.append((label, *costs, fill_rate, "*" * plan.pareto))
-    table = _table(("Plan", "Best case", "Average", "Worst case", "Fill rate", "Front"), rows)
+    table = text_table(("Plan", "Best case", "Average", "Worst case", "Fill rate", "Front"), rows)
     if any(plan.duplicate_of for plan in result.plans):
         table.caption = "(+n): n more ways of planning gave the same orders"
     return table
@@ -136,7 +138,7 @@ def _say(out: Console, *sentences: str) -> None:
         out.print(*filter(None, sentences))
 
 
-def _table(titles: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> Table:
+def text_table(titles: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> Table:
     """A narrow terminal folds a number; it never cuts it short."""
     columns = (Column(title, justify="right", overflow="fold") for title in titles[1:])
     table = Table(Column(titles[0], overflow="fold"), *columns, box=box.SIMPLE_HEAD, collapse_padding=True)
