@@ -1,4 +1,4 @@
-"""Tells workers which jobs wait. A message carries only a job's id, and may be lost or doubled."""
+"""Tells workers that jobs wait. A message names only a lane, and may be lost or doubled."""
 
 import re
 import time
@@ -8,9 +8,12 @@ from typing import Any, NamedTuple
 
 import structlog
 from celery import Celery
+from kombu import pools
 from kombu.exceptions import KombuError
-from redis import RedisError
+from redis import AuthenticationError, InvalidResponse, RedisError, ResponseError
+from redis.exceptions import NoPermissionError
 
+from service.errors import CannotStart
 from service.job_models import Lane
 from service.settings import Settings
 
@@ -18,12 +21,14 @@ TASK = "lotwise.run"
 
 # After a failure, requests do not each wait for the broker's timeout.
 _REST_SECONDS = 1.0
+_PROBE = "lotwise.probe"
 
 log = structlog.get_logger()
 
 
 class Message(NamedTuple):
-    job_id: str
+    """Asks for one job of the lane to be run. The database says which, so that owners can take turns."""
+
     lane: Lane
 
 
@@ -63,24 +68,45 @@ class Broker:
             return
         try:
             with self._producer() as producer, producer.batch():
-                for job_id, lane in messages:
-                    queue = queue_name(lane)
-                    self._app.send_task(TASK, [job_id], task_id=job_id, queue=queue, producer=producer)
+                for message in messages:
+                    self._app.send_task(
+                        TASK, [message.lane], queue=queue_name(message.lane), producer=producer
+                    )
         except BrokerDown as error:
             log.warning("broker unavailable", error=str(error), unsent=len(messages))
 
-    def waiting(self, lane: Lane, first: int = 0) -> set[str]:
-        """The ids of the jobs that have a message in the lane, or among its `first` messages."""
+    def count(self, lane: Lane) -> int:
+        """The messages that wait in the lane."""
         with self._client() as redis:
-            messages = redis.lrange(queue_name(lane), -first, -1)
-        return {id.decode() for id in re.findall(rb"\b[0-9a-f]{32}\b", b" ".join(messages))}
+            return int(redis.llen(queue_name(lane)))
 
-    def answers(self) -> bool:
+    def takes_messages(self) -> bool:
+        """A replica, or a Redis that is full, answers a ping but refuses this."""
         try:
-            with self._client() as redis:
-                return bool(redis.ping())
+            self._probe()
         except BrokerDown:
             return False
+        return True
+
+    def require_usable(self) -> None:
+        """Raises `CannotStart` for a URL that can never work. A broker that is merely down may come back."""
+        try:
+            self._probe()
+        except BrokerDown as down:
+            if fault := _lasting_fault(down):
+                raise CannotStart(f"LOTWISE_BROKER_URL: {fault}.") from None
+            log.warning("broker unavailable", error=str(down))
+        except Exception as error:
+            # Its message could quote a part of the password.
+            fault = f"the Redis client cannot use its options ({type(error).__name__})"
+            raise CannotStart(f"LOTWISE_BROKER_URL: {fault}.") from None
+        finally:
+            # Its connections are kept for the whole process, and must not pass to a forked slot.
+            pools.reset()
+
+    def _probe(self) -> None:
+        with self._client() as redis:
+            redis.pipeline(transaction=False).lpush(_PROBE, "").delete(_PROBE).execute()
 
     @contextmanager
     def _client(self) -> Iterator[Any]:
@@ -94,5 +120,16 @@ class Broker:
                 yield producer
         except (KombuError, RedisError, OSError) as error:
             self._rests_until = time.monotonic() + _REST_SECONDS
-            raise BrokerDown(str(error)) from None
+            raise BrokerDown(str(error)) from error
         self._rests_until = 0.0
+
+
+def _lasting_fault(error: BaseException) -> str | None:
+    """What Redis holds against the URL, if that is why it was not reached. Kombu wraps the cause."""
+    if isinstance(error, AuthenticationError | NoPermissionError):
+        return "Redis refuses this user or password"
+    if isinstance(error, InvalidResponse):
+        return "the server there is not Redis"
+    if isinstance(error, ResponseError) and re.search("DB index|cluster mode", str(error)):
+        return "Redis has no database with this number"
+    return _lasting_fault(error.__cause__) if error.__cause__ else None

@@ -6,6 +6,8 @@ from typing import Literal, get_args
 
 from pydantic import BaseModel, Field
 
+from solver_core.problem.instance import Instance
+from solver_core.problem.limits import lattice_bytes
 from solver_core.problem.requests import EvaluateRequest, SolveRequest
 from solver_core.problem.results import EvaluateResult, SolveProgress, SolveResult
 from solver_core.problem.study import StudyRequest, StudyResult
@@ -21,6 +23,9 @@ OPEN = ("queued", "running")
 # and the steps of studies, `study` and `batch` their solves, and `retry` the solves that lost their worker.
 Lane = Literal["quick", "solve", "study", "batch", "retry"]
 LANES: tuple[Lane, ...] = get_args(Lane)
+# An evaluation past either of these may take more than a second.
+_QUICK_SAMPLED_PERIODS = 50_000_000
+_QUICK_LATTICE_BYTES = 50 * 2**20
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,16 @@ def kind_of(request: JobRequest) -> Kind:
             return name
     expected = ", ".join(kind.request.__name__ for kind in KINDS.values())
     raise TypeError(f"request is a {type(request).__name__}; expected one of {expected}")
+
+
+def lane_of(instance: Instance, request: JobRequest) -> Lane:
+    """For a job on its own. A long evaluation waits among the solves, so that it holds up no quick job."""
+    if isinstance(request, EvaluateRequest):
+        sampled_periods = request.samples * (instance.order_count + instance.last_demand_period)
+        size = lattice_bytes(instance, request.worst_set(instance), request.best_set(instance))
+        if sampled_periods > _QUICK_SAMPLED_PERIODS or size > _QUICK_LATTICE_BYTES:
+            return "solve"
+    return KINDS[kind_of(request)].lane
 
 
 class StudyProgress(BaseModel):

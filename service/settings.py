@@ -77,13 +77,12 @@ class Settings(LimitSettings):
     @field_validator("broker_url")
     @classmethod
     def _names_a_broker(cls, url: SecretStr) -> SecretStr:
-        try:
-            parts = urlsplit(url.get_secret_value())
-            fits = parts.scheme in ("redis", "rediss", "redis+socket") and parts.port != 0
-        except ValueError:
-            fits = False
-        if not fits:
-            raise ValueError("expected redis://HOST:PORT/0, rediss://... or redis+socket:///FILE")
+        # Kombu reads a semicolon as the start of another server's URL.
+        if not all(map(_is_redis_url, url.get_secret_value().split(";"))):
+            raise ValueError(
+                "expected redis://HOST:PORT/NUMBER, rediss://... or redis+socket:///FILE, "
+                "with any of ;/?#@ in a password written as %XX"
+            )
         return url
 
     @field_validator("api_keys", mode="before")
@@ -104,6 +103,20 @@ class Settings(LimitSettings):
     @classmethod
     def _in_any_case(cls, value: object) -> object:
         return value.lower() if isinstance(value, str) else value
+
+
+def _is_redis_url(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        port = parts.port
+    except ValueError:
+        return False
+    if not url.startswith(f"{parts.scheme}://") or parts.fragment or port == 0:
+        return False
+    if parts.scheme == "redis+socket":
+        return not parts.hostname and len(parts.path) > 1
+    names_a_number = re.fullmatch("/*[0-9]*", parts.path) is not None
+    return parts.scheme in ("redis", "rediss") and names_a_number and "@" not in parts.query
 
 
 def load_settings(**given: Any) -> Settings:

@@ -4,7 +4,6 @@ import os
 import threading
 from contextlib import suppress
 from contextvars import copy_context
-from math import inf
 from typing import Self
 
 import structlog
@@ -28,7 +27,7 @@ class Lease:
     or after twice its time limit, ends the process.
     """
 
-    def __init__(self, database: Database, job: Record, seconds: float, time_limit: float = inf) -> None:
+    def __init__(self, database: Database, job: Record, seconds: float, time_limit: float) -> None:
         self._database, self._job, self._seconds = database, job, seconds
         self._overtime = 4 * seconds
         self._seconds_left = 2 * time_limit + self._overtime

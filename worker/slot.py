@@ -6,6 +6,7 @@ One prefork pool cannot keep a process free for evaluations, nor say which job a
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Sequence
@@ -17,25 +18,31 @@ from celery.worker.consumer import Consumer
 
 from service.broker import TASK, Broker, celery_app, queue_name
 from service.job_models import Lane
+from service.logs import configure_logs
 from service.settings import Settings
 from service.store.database import Database
 from service.store.records import new_id
+from solver_core.solve import warm_up
 from worker.lease import OVERRAN
 from worker.runner import Runner
 
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
+# A forked slot starts at once and shares the loaded solver's memory. macOS's libraries do not survive a fork.
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 
 log = structlog.get_logger()
 
 
 class Slot:
-    """Forked, so that it starts at once and shares the loaded solver's memory."""
+    """One child process of the supervisor, which serves `lanes`."""
 
     def __init__(self, settings: Settings, lanes: Sequence[Lane]) -> None:
-        self.id, self.lanes, self.started = new_id(), lanes, time.monotonic()
-        fork = multiprocessing.get_context("fork")
-        self._connected = fork.RawValue(c_bool)
-        self._process = fork.Process(target=_serve, args=(settings, self.id, lanes, self._connected))
+        self.id = new_id()
+        self.lanes = lanes
+        self.started = time.monotonic()
+        context: Any = multiprocessing.get_context(START_METHOD)
+        self._connected = context.RawValue(c_bool)
+        self._process = context.Process(target=_serve, args=(settings, self.id, lanes, self._connected))
         self._process.start()
         self.pid = self._process.pid
 
@@ -43,6 +50,11 @@ class Slot:
     def ready(self) -> bool:
         """It has reached the broker."""
         return bool(self._connected.value)
+
+    @property
+    def failed_to_start(self) -> bool:
+        """It gave up by itself before it reached the broker."""
+        return not self.ready and (self._process.exitcode or 0) > 0
 
     @property
     def death(self) -> str | None:
@@ -68,6 +80,9 @@ def _serve(settings: Settings, slot_id: str, lanes: Sequence[Lane], connected: c
     for number in STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=_die_with_supervisor, daemon=True).start()
+    # A spawned slot has inherited neither.
+    configure_logs(settings.log_level)
+    warm_up()
 
     runner = Runner(settings, Database(settings), Broker(settings), slot_id)
     app = celery_app(settings, socket_timeout=5, health_check_interval=5)

@@ -12,6 +12,7 @@ from contextlib import suppress
 import structlog
 
 from service.broker import Broker, BrokerDown
+from service.errors import CannotStart
 from service.job_models import LANES, Lane
 from service.settings import Settings
 from service.store import attempts, workers
@@ -23,6 +24,8 @@ from worker.sweeper import Sweeper
 
 # To hand jobs back. If the database does not answer by then, their leases run out instead.
 _STOP_SECONDS = 5
+# For each slot, in a row.
+_MOST_FAILED_STARTS = 3
 
 log = structlog.get_logger()
 
@@ -35,6 +38,7 @@ class Supervisor:
         self._database = Database(settings)
         self._sweeper = Sweeper(settings, self._database, Broker(settings))
         self._slots: list[Slot] = []
+        self._failed_starts = 0
         self._announced = self._stopping = False
 
     def run(self) -> None:
@@ -44,7 +48,7 @@ class Supervisor:
         gc.freeze()
         alarm = self._listen_for_signals()
         try:
-            # The last slot takes no solves, so that an evaluation never waits for one.
+            # The last slot takes only quick jobs, so that they never wait for a solve.
             for lanes in (*[LANES] * self._settings.concurrency, ("quick",)):
                 self._slots.append(self._new_slot(lanes))
             while not self._stopping:
@@ -78,6 +82,11 @@ class Supervisor:
         dead = [slot for slot in self._slots if slot.death]
         for slot in dead:
             log.warning("slot died", pid=slot.pid, cause=slot.death)
+            self._failed_starts = self._failed_starts + 1 if slot.failed_to_start else 0
+            if self._failed_starts >= _MOST_FAILED_STARTS * len(self._slots):
+                raise CannotStart(
+                    "The worker's processes keep failing as they start. The log above says why."
+                )
             # A slot that cannot start must not be forked without pause.
             time.sleep(max(slot.started + 1 - time.monotonic(), 0))
             self._slots[self._slots.index(slot)] = self._new_slot(slot.lanes)

@@ -6,7 +6,7 @@ from math import inf
 
 import structlog
 
-from service.broker import Broker
+from service.broker import Broker, Message
 from service.job_models import LANES, Lane
 from service.settings import Settings
 from service.store import attempts, due, retention
@@ -14,8 +14,7 @@ from service.store.database import Database
 from service.store.records import Record
 
 _SILENT = "its worker stopped answering: it was killed, froze or lost the database"
-# Where the message of the job that is first in line should be.
-_FRONT = 100
+_MOST_AT_ONCE = 5_000
 _RETENTION_PAUSE_SECONDS = 60
 
 log = structlog.get_logger()
@@ -27,7 +26,7 @@ class Sweeper:
         self.pause = min(settings.lease_seconds / 5, 2)
         self._in_touch_since = self._last_in_touch = -inf
         self._retention_at = 0.0
-        self._first_in_line: dict[Lane, Record | None] = {}
+        self._unannounced = dict.fromkeys(LANES, 0)
 
     def sweep(self) -> None:
         """Raises if the database or the broker is down."""
@@ -57,21 +56,18 @@ class Sweeper:
             self.release(expired, _SILENT)
 
     def _send_lost(self, lane: Lane) -> None:
-        """A lane keeps its order, so a job whose message is lost comes first in line and stays there.
+        """Any message serves for any job of its lane, so a loss shows only once the lane has run out of them.
 
-        Only then is the whole lane read. A queue that is merely long gets no second messages.
+        A message may be on its way, so that must be seen twice. A queue that is merely long gets no more.
         """
-        with self._database.connect() as connection:
-            before = self._first_in_line.get(lane)
-            self._first_in_line[lane] = first = due.first_in_line(connection, lane)
-            if first is None or first != before or first.id in self._broker.waiting(lane, _FRONT):
-                return
-            sent = self._broker.waiting(lane)
-            lost = [id for id in due.longer_than(connection, lane, self.pause) if id not in sent]
-            messages = due.send_again(connection, lane, lost, self.pause) if lost else []
-        if messages:
-            log.warning("messages sent again", lane=lane, jobs=len(messages))
-            self._broker.publish(messages)
+        unannounced = 0
+        if self._broker.count(lane) == 0:
+            with self._database.connect() as connection:
+                unannounced = due.count(connection, lane, _MOST_AT_ONCE)
+        if lost := min(unannounced, self._unannounced[lane]):
+            log.warning("messages sent again", lane=lane, jobs=lost)
+            self._broker.publish([Message(lane)] * lost)
+        self._unannounced[lane] = unannounced - lost
 
     def _remove_old(self) -> None:
         days = self._settings.retention_days

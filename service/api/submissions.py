@@ -131,7 +131,9 @@ def enqueue(
     except exc.IntegrityError:
         raise Conflict("The instance was deleted while the job was being stored.") from None
     if messages:
-        log.info("queued", jobs=len(messages), **{"job_id" if messages[0].job_id == id else "batch_id": id})
+        log.info(
+            "queued", jobs=len(messages), **{"batch_id" if messages[0].lane == "batch" else "job_id": id}
+        )
     caller.broker.publish(messages)
     return id
 

@@ -8,7 +8,7 @@ from typing import Literal
 from sqlalchemy import ColumnElement, Connection, insert, update
 
 from service.broker import Message
-from service.job_models import JobResult
+from service.job_models import KINDS
 from service.store import totals
 from service.store.database import now
 from service.store.records import FORMAT_VERSION, Record
@@ -22,11 +22,11 @@ def end(
     which: ColumnElement[bool],
     status: Final,
     *,
-    result: JobResult | None = None,
+    result: str | None = None,
     error: str | None = None,
     **columns: object,
 ) -> None:
-    """Ends those of the jobs that are still open. Call it in a transaction."""
+    """Ends those of the jobs that are still open. `result` is JSON. Call it in a transaction."""
     statement = (
         update(jobs)
         .where(which, jobs.c.finished_at.is_(None))
@@ -36,17 +36,17 @@ def end(
     ended = connection.execute(statement).all()
     if result and ended:
         [job] = ended
-        row = {"job_id": job.id, "format_version": FORMAT_VERSION, "document": result.model_dump_json()}
+        row = {"job_id": job.id, "format_version": FORMAT_VERSION, "document": result}
         connection.execute(insert(results), row)
     totals.count_endings(connection, status, ended)
 
 
 def wake_study(connection: Connection, study_id: str | None) -> list[Message]:
-    """Makes the study due for a step. Call it before any change to one of its solves."""
+    """Makes the study due for a step. This locks it, so call it before locking one of its solves."""
     if study_id is None:
         return []
     woken = connection.execute(update(jobs).filter_by(id=study_id, status="running").values(due_at=now()))
-    return [Message(study_id, "quick")] if woken.rowcount else []
+    return [Message(KINDS["study"].lane)] if woken.rowcount else []
 
 
 def cancel(connection: Connection, job: Record) -> list[Message]:

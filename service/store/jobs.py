@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from pydantic import TypeAdapter
-from sqlalchemy import Connection, bindparam, delete, func, insert, select
+from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select
 
 from service.broker import Message
 from service.errors import Conflict
@@ -35,9 +35,10 @@ def add(
     *,
     batch_id: str | None = None,
     study_id: str | None = None,
+    lane: Lane | None = None,
 ) -> list[Message]:
     """Publish the messages once the transaction has committed."""
-    lane: Lane = "batch" if batch_id else "study" if study_id else KINDS[kind].lane
+    lane = lane or ("batch" if batch_id else "study" if study_id else KINDS[kind].lane)
     statement = insert(jobs).values(
         owner=owner,
         kind=kind,
@@ -53,7 +54,7 @@ def add(
         connection.execute(
             statement, [job._asdict() | {"request": job.request.model_dump_json()} for job in new]
         )
-    return [Message(job.id, lane) for job in new]
+    return [Message(lane)] * len(new)
 
 
 def get(connection: Connection, owner: str, job_id: str) -> Record:
@@ -63,6 +64,13 @@ def get(connection: Connection, owner: str, job_id: str) -> Record:
 def by_id(connection: Connection, ids: Collection[str]) -> dict[str, Record]:
     """Whoever owns them."""
     return {job.id: job for job in connection.execute(_BY_IDS, {"ids": list(ids)})}
+
+
+def of_study(connection: Connection, study_id: str) -> Sequence[Record]:
+    """Each solve's `id`, `label`, `status`, `error` and `has_result`, but not the result, which is large."""
+    has_result = exists().where(results.c.job_id == jobs.c.id).label("has_result")
+    query = select(jobs.c.id, jobs.c.label, jobs.c.status, jobs.c.error, has_result)
+    return connection.execute(query.where(jobs.c.study_id == study_id).order_by(jobs.c.id)).all()
 
 
 def count_queued(connection: Connection, owner: str) -> int:
@@ -93,9 +101,12 @@ def instance_of(connection: Connection, job: Record) -> Instance:
     return instances.content(instances.get(connection, job.owner, job.instance_id))
 
 
+def stored_result(connection: Connection, job_id: str) -> Record | None:
+    return connection.execute(select(results).filter_by(job_id=job_id)).first()
+
+
 def result_json(connection: Connection, job: Record) -> str:
-    result = connection.execute(select(results).filter_by(job_id=job.id)).first()
-    if result:
+    if result := stored_result(connection, job.id):
         return current(result.format_version, result.document)
     if job.status in OPEN:
         raise Conflict(f"The job is {job.status}. GET /v1/jobs/{job.id}?wait=30 waits for its end.")

@@ -45,7 +45,8 @@ def queues(connection: Connection) -> Sequence[Record]:
 
 
 def count_running(connection: Connection) -> int:
-    return connection.execute(select(func.count()).where(jobs.c.lease_expires_at.is_not(None))).scalar_one()
+    query = select(func.count()).where(jobs.c.lease_expires_at.is_not(None), jobs.c.kind != "study")
+    return connection.execute(query).scalar_one()
 
 
 def _add(connection: Connection, **row: object) -> None:

@@ -24,7 +24,7 @@ from service.api.submissions import (
 )
 from service.api.waiting import POLL_AGAIN, Wait, WaitingRoom
 from service.broker import Message
-from service.job_models import Job, Kind, Status
+from service.job_models import Job, Kind, Status, lane_of
 from service.store import endings, instances, jobs, records, tables
 from solver_core.problem.study import StudyRequest
 from solver_core.study import study_solves
@@ -120,7 +120,8 @@ def _start(kind: Kind, body: NamesInstance, creation: Creation, response: Respon
         require_room(creation, study_solves(job.instance, job.request, {}).total)
 
     def add(connection: Connection, id: str) -> list[Message]:
-        return jobs.add(connection, caller.owner, kind, [jobs.NewJob(id, job.instance_id, job.request)])
+        new = jobs.NewJob(id, job.instance_id, job.request)
+        return jobs.add(connection, caller.owner, kind, [new], lane=lane_of(job.instance, job.request))
 
     id = enqueue(creation, fingerprints.of_model(body), [job], add)
     response.headers.update({"Location": f"/v1/jobs/{id}", **POLL_AGAIN})

@@ -39,7 +39,7 @@ async def ready(request: Request) -> Readiness:
     """The database and the broker answer, and a worker is alive."""
     service = request.app.state
     alive, broker = await asyncio.gather(
-        _ask(lambda: _count_workers(service.database)), _ask(service.broker.answers)
+        _ask(lambda: _count_workers(service.database)), _ask(service.broker.takes_messages)
     )
     faults = {"The database is unavailable.": alive is None, "No worker is running.": alive == 0}
     faults["The broker is unavailable."] = not broker
