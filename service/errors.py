@@ -20,6 +20,10 @@ class Unauthorized(Refused):
     headers: ClassVar[Mapping[str, str]] = {"WWW-Authenticate": "Bearer"}
 
 
+class Forbidden(Refused):
+    status = 403
+
+
 class NotFound(Refused):
     status = 404
 

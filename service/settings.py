@@ -18,7 +18,11 @@ from solver_core.problem.limits import Limits
 
 PREFIX = "LOTWISE_"
 _CLIENT_VARIABLES = {"LOTWISE_API_KEY"}
-_OWNER_AND_KEY = re.compile(r"([A-Za-z0-9_.@-]{1,64}):([A-Za-z0-9_.~+/=-]{16,256})")
+_KEY = r"[A-Za-z0-9_.~+/=-]{16,256}"
+_KEY_IN_WORDS = "16 to 256 letters, digits or _.~+/=-"
+_OWNER_AND_KEY = re.compile(rf"([A-Za-z0-9_.@-]{{1,64}}):({_KEY})")
+_HOST_NAME = re.compile(r"\*|(\*\.)?[a-z0-9_-]+(\.[a-z0-9_-]+)*")
+_PATH_PREFIX = re.compile(r"(/[A-Za-z0-9_~-][A-Za-z0-9_.~-]*)*")
 # Kubernetes sets these for each service: LOTWISE_DATABASE_PORT for one named lotwise-database.
 _SERVICE_LINK = re.compile(r".*_(SERVICE_HOST|SERVICE_PORT(_.+)?|PORT(_[0-9]+_(TCP|UDP|SCTP).*)?)")
 
@@ -58,6 +62,9 @@ class Settings(LimitSettings):
     broker_url: SecretStr
     api_keys: Annotated[tuple[tuple[str, SecretStr], ...], NoDecode] = ()
     allow_anonymous: bool = False
+    allowed_hosts: Annotated[tuple[str, ...], NoDecode] = ()
+    metrics_key: SecretStr | None = None
+    root_path: str = ""
 
     max_body_mb: int = Field(10, ge=1)
     max_queued_jobs: int = Field(20_000, ge=1)
@@ -93,11 +100,35 @@ class Settings(LimitSettings):
         owners: dict[str, str] = {}
         for number, entry in enumerate(value.split(","), 1):
             if not (match := _OWNER_AND_KEY.fullmatch(entry.strip())):
-                expected = "OWNER:KEY, where KEY is 16 to 256 letters, digits or _.~+/=-"
-                raise ValueError(f"entry {number} is not {expected}")
+                raise ValueError(f"entry {number} is not OWNER:KEY, where KEY is {_KEY_IN_WORDS}")
             if owners.setdefault(match[2], match[1]) != match[1]:
                 raise ValueError(f"entry {number} gives another owner's key")
         return [(owner, key) for key, owner in owners.items()]
+
+    @field_validator("metrics_key")
+    @classmethod
+    def _is_a_key(cls, key: SecretStr | None) -> SecretStr | None:
+        if key and not re.fullmatch(_KEY, key.get_secret_value()):
+            raise ValueError(f"expected {_KEY_IN_WORDS}")
+        return key
+
+    @field_validator("allowed_hosts", mode="before")
+    @classmethod
+    def _splits_hosts(cls, value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        names = [name.strip().lower().removesuffix(".") for name in value.split(",")]
+        for number, name in enumerate(names, 1):
+            if not _HOST_NAME.fullmatch(name):
+                raise ValueError(f"entry {number} is not a name such as plan.example.com, with no port")
+        return names
+
+    @field_validator("root_path")
+    @classmethod
+    def _is_a_path(cls, path: str) -> str:
+        if not _PATH_PREFIX.fullmatch(path.removesuffix("/")):
+            raise ValueError("expected a path such as /lotwise")
+        return path.removesuffix("/")
 
     @field_validator("log_level", mode="before")
     @classmethod

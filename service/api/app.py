@@ -6,6 +6,7 @@ from fastapi import FastAPI
 from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
+from service.api.path_prefix import PathPrefix
 from service.api.problems import Problem, handle_errors
 from service.api.request_log import RequestLog
 from service.api.routes import (
@@ -53,6 +54,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.waiting_for_jobs = WaitingRoom(database, open_jobs)
     app.state.waiting_for_batches = WaitingRoom(database, open_batches)
     app.state.owners = {key_digest(key.get_secret_value()): owner for owner, key in settings.api_keys}
+    app.add_middleware(PathPrefix, prefix=settings.root_path)
     app.add_middleware(RequestLog)
     handle_errors(app)
     # `imports` goes before `instances`, whose /instances/{id} would take /instances/template.

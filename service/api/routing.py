@@ -1,4 +1,4 @@
-"""What every /v1 route does first: check the key, then read a body of bounded size."""
+"""What every /v1 route does first: check who asks, then read a body of bounded size."""
 
 import asyncio
 import hashlib
@@ -17,6 +17,7 @@ from starlette.datastructures import ImmutableMultiDict
 from starlette.requests import ClientDisconnect
 
 from service.api.problems import documented
+from service.api.same_site import refuse_other_sites
 from service.errors import NotJson, Refused, TooLarge, Unauthorized
 from service.settings import Settings
 from solver_core.formats.json_text import read_json
@@ -34,6 +35,7 @@ def api_router(tag: str) -> APIRouter:
     errors = {
         400: "The request cannot be read.",
         401: "The API key is missing or wrong.",
+        403: "The service has no keys, and the request names another host or comes from another site.",
         413: "The body is too large.",
         415: "The body is not of the type that this route takes.",
         422: "The input is wrong. `errors` names each field.",
@@ -48,6 +50,12 @@ def api_router(tag: str) -> APIRouter:
         dependencies=[Depends(bearer)],
         responses=documented(errors),
     )
+
+
+def bearer_key(request: Request) -> str:
+    """The key in the `Authorization` header. Empty if there is none."""
+    scheme, _, key = request.headers.get("authorization", "").partition(" ")
+    return key.strip() if scheme.lower() == "bearer" else ""
 
 
 def key_digest(key: str) -> bytes:
@@ -68,6 +76,7 @@ class _GuardedRoute(APIRoute):
 
         async def guarded(request: Request) -> Response:
             try:
+                refuse_other_sites(request.method, request.headers, request.app.state.settings)
                 request.state.owner = _owner(request)
                 if self.body_field:
                     body = self.body_field.field_info
@@ -86,8 +95,7 @@ def _owner(request: Request) -> str:
     owners: dict[bytes, str] = request.app.state.owners
     if not owners:
         return ANONYMOUS
-    scheme, _, key = request.headers.get("authorization", "").partition(" ")
-    if scheme.lower() == "bearer" and (owner := owners.get(key_digest(key.strip()))):
+    if owner := owners.get(key_digest(bearer_key(request))):
         return owner
     raise Unauthorized("Send a valid API key as `Authorization: Bearer KEY`.")
 

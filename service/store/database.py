@@ -136,6 +136,12 @@ def is_postgres(connection: Connection) -> bool:
     return connection.dialect.name == "postgresql"
 
 
+def is_read_only(connection: Connection) -> bool:
+    return (
+        is_postgres(connection) and connection.exec_driver_sql("SHOW transaction_read_only").scalar() == "on"
+    )
+
+
 def upsert(connection: Connection, table: Table) -> postgresql.Insert | sqlite.Insert:
     """An INSERT that takes an ON CONFLICT clause."""
     return postgresql.insert(table) if is_postgres(connection) else sqlite.insert(table)

@@ -8,7 +8,7 @@ from service.store.tables import jobs
 
 
 def next_in_turn(lane: Lane, after_owner: str) -> ScalarSelect[str]:
-    """The id of the longest-waiting job of the first owner, by name, after `after_owner`. It locks the job."""
+    """Locks the longest-waiting job of the first owner, by name, after `after_owner`, and gives its id."""
     query = select(jobs.c.id).where(_is_due(lane), jobs.c.owner > after_owner)
     first = query.order_by(jobs.c.owner, jobs.c.due_at, jobs.c.id).limit(1)
     return first.with_for_update(key_share=True, skip_locked=True).correlate(None).scalar_subquery()
