@@ -31,9 +31,9 @@ class Sweeper:
     def sweep(self) -> None:
         """Raises if the database or the broker is down."""
         self._release_expired()
+        self._remove_old()
         for lane in LANES:
             self._send_lost(lane)
-        self._remove_old()
 
     def release(self, jobs: Sequence[Record], crash: str | None) -> None:
         for job in jobs:

@@ -15,7 +15,7 @@ def refuse_other_sites(method: str, headers: Headers, settings: Settings) -> Non
     """With keys there is nothing to refuse, since no other page has one."""
     if settings.api_keys:
         return
-    if not _is_ours(_host_name(headers.get("host", "")), settings):
+    if "host" in headers and not _is_ours(_host_name(headers["host"]), settings):
         raise Forbidden("This service does not answer to that host name. Add it to LOTWISE_ALLOWED_HOSTS.")
     if method not in _READING and _is_from_another_site(headers, settings):
         raise Forbidden("A page of another site cannot change this service's data.")

@@ -6,7 +6,8 @@ from socket import create_connection
 import psutil
 import pytest
 
-from tests.support.items import BATCH, ENDLESS_SOLVE, EVALUATE, SOLVE, STUDY
+from tests.support.items import BATCH, ENDLESS_SOLVE, EVALUATE, SOLVE, STUDY, year_of_weeks
+from tests.support.service import Client
 from tests.support.workload import jobs_of
 
 
@@ -36,6 +37,24 @@ def test_a_solve_does_not_wait_for_the_end_of_a_batch(client, long_solves):
     assert client.finish(solve)["started_at"] < jobs_of(client, batch)[2]["started_at"]
 
 
+def test_a_long_evaluation_does_not_hold_up_a_quick_one(client, long_solves):
+    item = year_of_weeks(1, periods=500)
+    long = client.submit("evaluate", {"instance": item, "quantities": [200] * 500, "samples": 1_000_000})
+    assert client.run("evaluate", EVALUATE)["nominal"]["cost"] == 50
+    assert client.read(long)["status"] == "queued"
+
+
+def test_one_owners_batch_does_not_hold_up_anothers(service, client, long_solves):
+    key = "bob-0123456789abcdef"
+    with service.another_api(api_keys=f"bob:{key}") as api, Client(api.url, key) as bob:
+        large = client.submit("batch", {"solves": [SOLVE] * 40})
+        small = bob.submit("batch", {"solves": [SOLVE] * 3})
+        client.expect(200, "POST", f"{long_solves[0]}/cancel")
+        finished_at = bob.finish(small)["finished_at"]
+    client.finish(large)
+    assert sum(job["started_at"] < finished_at for job in jobs_of(client, large)) <= 3
+
+
 @pytest.mark.parametrize(("kind", "body"), [("solve", SOLVE), ("study", STUDY), ("batch", BATCH)])
 def test_cancelling_what_has_not_started_leaves_no_plan(client, long_solves, kind, body):
     path = client.submit(kind, body)
@@ -49,7 +68,7 @@ def test_cancelling_what_has_not_started_leaves_no_plan(client, long_solves, kin
 
 def test_many_waiting_polls_take_no_threads_or_connections(service, client, long_solves):
     path, polls, api = long_solves[0], 200, psutil.Process(service.api.popen.pid)
-    request = f"GET {path}?wait=60 HTTP/1.1\r\nHost: test\r\nConnection: close\r\n\r\n".encode()
+    request = f"GET {path}?wait=60 HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n".encode()
     with ExitStack() as opened:
         sockets = [
             opened.enter_context(create_connection(("127.0.0.1", service.port), 60)) for _ in range(polls)

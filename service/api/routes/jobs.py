@@ -27,7 +27,7 @@ from service.broker import Message
 from service.job_models import Job, Kind, Status, lane_of
 from service.store import endings, instances, jobs, records, tables
 from solver_core.problem.study import StudyRequest
-from solver_core.study import study_solves
+from solver_core.study import Schedule
 
 router = api_router("Jobs")
 MISSING = documented({404: "There is no such job."})
@@ -117,7 +117,7 @@ def _start(kind: Kind, body: NamesInstance, creation: Creation, response: Respon
             stored = instances.find(connection, caller.owner, [body.instance_id])
     job = check(body, kind, stored, caller.settings.limits)
     if isinstance(job.request, StudyRequest):
-        require_room(creation, study_solves(job.instance, job.request, {}).total)
+        require_room(creation, Schedule(job.instance, job.request, caller.settings.limits).total({}))
 
     def add(connection: Connection, id: str) -> list[Message]:
         new = jobs.NewJob(id, job.instance_id, job.request)
