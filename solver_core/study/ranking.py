@@ -17,7 +17,6 @@ Solved = dict[Point, SolveResult]
 # Relative differences that are only rounding, in a cost and in a quantity.
 _SAME_COST = 1e-9
 _SAME_QUANTITY = 1e-7
-_DEFAULT_LIMITS = Limits()
 
 
 def study_result(
@@ -25,7 +24,7 @@ def study_result(
     request: StudyRequest,
     finished: Mapping[str, SolveResult | None],
     job_ids: Mapping[str, str],
-    limits: Limits = _DEFAULT_LIMITS,
+    limits: Limits,
 ) -> StudyResult:
     """Ranks the plans in `finished`, by label, which may be any part of the study."""
     points = StudyPoints(instance, request, limits)
