@@ -1,0 +1,94 @@
+"""Each verdict and each risk in a sentence that a buyer can pass on."""
+
+from solver_core.problem.instance import Instance
+from solver_core.problem.results import Plan
+from solver_core.runs.pegging import Verdict, service_level
+from solver_core.runs.words import about, day, during, percent, period_name
+
+
+def order_reason(verdict: Verdict, instance: Instance, plan: Plan) -> str:
+    """Why an open order gets its action, and how that sits with the new orders."""
+    if verdict.action == "expedite":
+        return f"{_too_late(verdict, instance)}{_bridge(verdict, instance, plan)}"
+    reason = _NOT_LATE[verdict.action](verdict, instance)
+    if verdict.action != "keep" and plan.quantities[0]:
+        sooner = plan.orders[0].arrival.nominal < verdict.receipt.period
+        reason += f" Today's order is for demand {'before it is due' if sooner else 'after it is used up'}."
+    return reason
+
+
+def risk_reason(instance: Instance, plan: Plan, period: int, chance: float, shortfall: float) -> str:
+    """When an item is most likely to be short, and why its plan leaves it so."""
+    calendar = instance.calendar
+    size = f", by about {about(shortfall)}" if shortfall > 0 else ""
+    likelihood = "will be" if chance > 0.995 else f"is {percent(chance)} likely to be"
+    risk = f"Stock {likelihood} short {during(calendar, period)}{size}."
+    soonest = instance.arrivals().nominal[0]
+    if soonest > instance.last_demand_period:
+        return (
+            f"{risk} A new order would come after the forecast ends, so none is planned: extend the forecast."
+        )
+    if period < soonest:
+        return f"{risk} An order placed today is not due until {period_name(calendar, soonest)}."
+    if instance.max_stock is not None or instance.capacity is not None:
+        return f"{risk} Its limits on stock or orders may be holding the plan back."
+    if plan.quantities[0]:
+        return f"{risk} Today's order may come too late for it."
+    level = percent(service_level(instance))
+    return f"{risk} At a service level of {level}, ordering today would cost more than this short wait."
+
+
+def _too_late(verdict: Verdict, instance: Instance) -> str:
+    assert verdict.runs_out
+    calendar = instance.calendar
+    runs_out = f"Stock runs out {during(calendar, verdict.runs_out)}"
+    if calendar and verdict.due and verdict.due < calendar.start:
+        return f"{runs_out}, and this order has been overdue since {day(verdict.due)}."
+    if verdict.likely > verdict.receipt.period:
+        comes = f"is unlikely to come before {period_name(calendar, verdict.likely)}, judging by the supplier"
+    else:
+        comes = f"is not due until {_due(verdict, instance)}"
+    return f"{runs_out}, but this order {comes}; about {about(verdict.shortfall)} would wait for it."
+
+
+def _bridge(verdict: Verdict, instance: Instance, plan: Plan) -> str:
+    sooner = [order for order in plan.orders if order.arrival.nominal < verdict.likely]
+    if not sooner:
+        return ""
+    if sooner[0].period == 1:
+        return " Today's order bridges the gap: ask first, since it may be spared if this one comes forward."
+    return f" Otherwise the plan bridges the gap with an order {during(instance.calendar, sooner[0].period)}."
+
+
+def _postponed(verdict: Verdict, instance: Instance) -> str:
+    assert verdict.move_to
+    calendar = instance.calendar
+    need = f"until {period_name(calendar, verdict.needed)}" if verdict.needed else "unless demand runs high"
+    return (
+        f"It is due {_due(verdict, instance)} but not needed {need}, "
+        f"so it can safely wait until {period_name(calendar, verdict.move_to)}."
+    )
+
+
+def _cancelled(_verdict: Verdict, instance: Instance) -> str:
+    end = period_name(instance.calendar, instance.last_demand_period)
+    if not any(instance.demand):
+        return f"The item has no demand as far as the forecast goes, {end}."
+    return f"Stock and earlier orders cover all demand as far as the forecast goes, {end}."
+
+
+def _kept(verdict: Verdict, instance: Instance) -> str:
+    if verdict.past_forecast:
+        return "The forecast ends too soon to tell: at its usual rate of demand, the order is needed."
+    if verdict.needed is None:
+        return "It is cover against high demand or a late delivery."
+    return (
+        f"It is needed by {period_name(instance.calendar, verdict.needed)}, and a move is not worth a call."
+    )
+
+
+def _due(verdict: Verdict, instance: Instance) -> str:
+    return day(verdict.due) if verdict.due else period_name(instance.calendar, verdict.receipt.period)
+
+
+_NOT_LATE = {"postpone": _postponed, "cancel": _cancelled, "keep": _kept}
