@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.browser import browser, visit  # noqa: F401 - fixtures
 from tests.support.servers import Postgres
 from tests.support.service import Client, Deployment
 

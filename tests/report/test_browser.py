@@ -1,57 +1,13 @@
 """The pages in headless Chromium: no console error, and no request to anywhere else."""
 
-import os
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.report.page import HOSTILE_NAME, evaluation_report
 from tests.study.example import BEARING, SMALL, changed
 
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # A4 less the report's margins, in CSS pixels.
 _PAPER = {"width": 688, "height": 1017}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, _BROWSERS)), None)
-    if path is None:
-        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up("no browser found: put `chromium` on PATH to test the report and /docs")
-    with (
-        sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=path, args=_QUIET) as chromium,
-    ):
-        yield chromium
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a page. A request that does not start with `allowed` is stopped, and fails the test."""
-    faults = []
-    with browser.new_context() as context:
-
-        def open_page(url, allowed):
-            def guard(route):
-                if route.request.url.startswith(allowed):
-                    route.continue_()
-                else:
-                    faults.append(f"request for {route.request.url}")
-                    route.abort()
-
-            page = context.new_page()
-            page.route("**/*", guard)
-            page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-            page.on("pageerror", lambda error: faults.append(str(error)))
-            page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-            assert page.goto(url).ok
-            return page
-
-        yield open_page
-    assert faults == []
 
 
 def assert_reads_and_prints(page, charts):
@@ -89,8 +45,7 @@ def test_a_saved_report_needs_nothing_else(visit, tmp_path):
 
 
 def test_docs_work_offline_and_start_a_solve(visit, service, client):
-    page = visit(service.url, allowed=f"{service.url}/")
-    assert page.url == f"{service.url}/docs"
+    page = visit(f"{service.url}/docs", allowed=f"{service.url}/")
     route = page.locator(".opblock", has=page.locator("[data-path='/v1/jobs/solve']"))
     route.locator(".opblock-summary-control").click()
     with page.expect_response("**/v1/jobs/solve") as reply:

@@ -1,0 +1,58 @@
+"""Headless Chromium."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, _BROWSERS)), None)
+    if path is None:
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up("no browser found: put `chromium` on PATH to test the page, the reports and /docs")
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=path, args=_QUIET) as chromium,
+    ):
+        yield chromium
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page. A request that does not start with `allowed` is stopped, and fails the test.
+
+    So does any error on the console, but for replies with a status in `refusals`.
+    """
+    faults = []
+    with browser.new_context() as context:
+
+        def open_page(url, allowed, refusals=()):
+            def guard(route):
+                if route.request.url.startswith(allowed):
+                    route.continue_()
+                else:
+                    faults.append(f"request for {route.request.url}")
+                    route.abort()
+
+            def note(line):
+                if line.type == "error" and not any(
+                    f"status of {status}" in line.text for status in refusals
+                ):
+                    faults.append(line.text)
+
+            page = context.new_page()
+            page.route("**/*", guard)
+            page.on("console", note)
+            page.on("pageerror", lambda error: faults.append(str(error)))
+            page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+            assert page.goto(url).ok
+            return page
+
+        yield open_page
+    assert faults == []
