@@ -21,12 +21,12 @@ from solver_core.control import Control
 from solver_core.evaluate import evaluate
 from solver_core.formats.instances import read_instances
 from solver_core.generate import generate_instance
-from solver_core.methods.clock import Clock
-from solver_core.methods.grid import Grid
-from solver_core.methods.incumbent import Incumbent
 from solver_core.methods.mip.formulation import Formulation
 from solver_core.methods.mip.paper import build_paper
-from solver_core.methods.objective import objective_of
+from solver_core.methods.shared.clock import Clock
+from solver_core.methods.shared.grid import Grid
+from solver_core.methods.shared.incumbent import Incumbent
+from solver_core.methods.shared.objective import objective_of
 from solver_core.problem.instance import Instance
 from solver_core.problem.requests import EvaluateRequest, SolveRequest
 from solver_core.scenarios.lattice import Lattice

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from solver_core.kernel_cache import cached_njit
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -30,7 +31,7 @@ def _sources_digest() -> str:
 def _compile(function: Function, **options: Any) -> Function:
     # numba's cache misses a change to a kernel that is called from another file. It names entries by this.
     function.__qualname__ += f"_{_sources_digest()}"
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+    return cast(Function, cached_njit(function, nogil=True, error_model="numpy", **options))
 
 
 def kernel(function: Function) -> Function:

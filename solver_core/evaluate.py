@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solver_core.compiled import Floats, Ints
+from solver_core.costs.precision import allowance
 from solver_core.plan_warnings import plan_warnings
 from solver_core.problem.instance import Instance
 from solver_core.problem.limits import Limits, check_instance, check_request
@@ -19,7 +20,6 @@ from solver_core.problem.results import (
     Plan,
     PlanWarning,
 )
-from solver_core.scenarios.budget import allowance
 from solver_core.scenarios.distribution import cost_distribution
 from solver_core.scenarios.graph import best_scenario, scenario_graph, worst_scenario
 from solver_core.scenarios.lattice import Lattice, running_totals
@@ -60,12 +60,12 @@ def assess(
 ) -> Assessment:
     """Costs a plan from its quantities alone, whatever a solver believed about it."""
     instance, totals = lattice.instance, running_totals(quantities)
-    cell_costs = lattice.cell_costs(totals)
+    cell_costs = lattice.stock_cost.of_cells(totals)
     best = best_scenario(lattice, scenario_graph(lattice, request.best_set(instance)), cell_costs)
     worst = worst_scenario(lattice, scenario_graph(lattice, request.worst_set(instance)), cell_costs)
     worst_outcome = _outcome(lattice, quantities, totals, worst.arrivals)
     distribution = cost_distribution(
-        lattice, totals, lattice.order_cost(quantities), request, budget, has_time
+        lattice, totals, lattice.order_cost.of_plan(quantities), request, budget, has_time
     )
     warnings = plan_warnings(lattice, quantities, totals)
     if (sampled := sum(distribution.histogram.counts)) < request.samples:
@@ -89,17 +89,17 @@ def assess(
 
 
 def _outcome(lattice: Lattice, quantities: Floats, totals: Floats, arrivals: Ints) -> Outcome:
-    delivered = lattice.delivered(totals, arrivals)
+    holding, backorder = lattice.stock_cost.parts(lattice.closed_cells(arrivals), totals)
     parts = {
-        "setup": float(lattice.setup_cost @ (quantities > 0)),
-        "production": float(lattice.unit_cost @ quantities),
-        "holding": float(lattice.holding @ np.maximum(delivered - lattice.need, 0)),
-        "backorder": float(lattice.backorder @ np.maximum(lattice.need - delivered, 0)),
+        "setup": lattice.order_cost.of_setups(quantities),
+        "production": lattice.order_cost.of_goods(quantities),
+        "holding": float(holding.sum()),
+        "backorder": float(backorder.sum()),
     }
     return Outcome(
         cost=sum(parts.values()),
         lead_times=(arrivals - np.arange(1, lattice.orders + 1)).tolist(),
-        net_stock=[float(f"{stock:.12g}") for stock in lattice.net_stock(delivered, lattice.need)],
+        net_stock=[float(f"{stock:.12g}") for stock in lattice.net_stock(totals, arrivals)],
         **parts,
     )
 

@@ -40,8 +40,7 @@ def _listed(lattice: Lattice, periods: Ints) -> str:
 
 
 def _nominal_shortage(lattice: Lattice, totals: Floats) -> Floats:
-    delivered = lattice.delivered(totals, lattice.nominal)
-    return np.maximum(-lattice.net_stock(delivered, lattice.need), 0)
+    return np.maximum(-lattice.net_stock(totals, lattice.nominal), 0)
 
 
 def _unavoidable_shortage(lattice: Lattice) -> Floats:
@@ -92,7 +91,7 @@ def _excess(lattice: Lattice, quantities: Floats, totals: Floats) -> Iterator[Pl
     # Only an order of the smallest allowed size can have been forced up to it.
     if not (quantities[quantities > 0] <= instance.min_order + (instance.order_multiple or 0)).any():
         return
-    needed, usual = max(lattice.need.max(), 0), float(np.mean(instance.demand))
+    needed, usual = max(lattice.stock_cost.need.max(), 0), float(np.mean(instance.demand))
     if totals[-1] - needed > _EXCESS_SHARE * needed:
         effect = f"the plan orders {_amount(totals[-1])} where {_amount(needed)} is needed"
     elif usual and size >= _LONG_COVER * usual and size > max(instance.demand):

@@ -3,12 +3,12 @@
 from functools import partial
 
 from solver_core.methods.dp.one_pass import solve_by_dp
-from solver_core.methods.incumbent import Solver
 from solver_core.methods.mip.compact import build_compact
 from solver_core.methods.mip.paper import build_paper
 from solver_core.methods.mip.scip import solve_by_mip
-from solver_core.methods.objective import Objective
 from solver_core.methods.search.run import solve_by_search
+from solver_core.methods.shared.incumbent import Solver
+from solver_core.methods.shared.objective import Objective
 from solver_core.problem.requests import Method
 
 # Past this many graph nodes times order periods, a pass of the DP takes seconds and the search is quicker.

@@ -1,4 +1,4 @@
-"""The solves behind a request: the min-max cost for a ratio, whether the budget can be met, and the plan."""
+"""The solves of a request: the min-max cost for a ratio, whether the cost budget can be met, the plan."""
 
 import math
 from collections.abc import Callable
@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.compiled import Floats
+from solver_core.costs.precision import allowance
 from solver_core.methods.choice import choose_method
-from solver_core.methods.clock import Clock, Stopped
-from solver_core.methods.grid import Grid
-from solver_core.methods.incumbent import Incumbent, progress
-from solver_core.methods.objective import Objective, objective_of, scenario_set
+from solver_core.methods.shared.clock import Clock, Stopped
+from solver_core.methods.shared.grid import Grid
+from solver_core.methods.shared.incumbent import Incumbent, progress
+from solver_core.methods.shared.objective import Objective, objective_of, scenario_set
 from solver_core.problem.requests import SolveRequest
 from solver_core.problem.results import PlanWarning, SolveProgress, StopReason
 from solver_core.problem.uncertainty import ALL
-from solver_core.scenarios.budget import allowance
 from solver_core.scenarios.lattice import Lattice
 
 # The most of the time that is left that goes to the min-max cost behind a ratio, and to a shortcut.
@@ -25,6 +25,8 @@ _RATIO_SHARE, _SHORTCUT_SHARE = 0.5, 0.2
 
 
 class Found(NamedTuple):
+    """How a stage ended, and the name of the solver that ran it."""
+
     incumbent: Incumbent
     stop_reason: StopReason
     method: str
@@ -38,6 +40,11 @@ class Doubt(NamedTuple):
 
 
 class Stages:
+    """Runs a request's solves in turn, and hands each one the plans of those before.
+
+    Afterwards `cost_budget` is the request's as an amount, and `doubts` is what stayed open about it.
+    """
+
     def __init__(
         self,
         lattice: Lattice,
@@ -45,33 +52,38 @@ class Stages:
         clock: Clock,
         on_progress: Callable[[SolveProgress], None],
     ) -> None:
-        self._request, self._clock, self._on_progress = request, clock, on_progress
-        self._objective, self._grid = objective_of(lattice, request), Grid(lattice)
+        self._request = request
+        self._clock = clock
+        self._on_progress = on_progress
+        self._objective = objective_of(lattice, request)
+        self._grid = Grid(lattice)
         self._plans = [_lot_for_lot(lattice, self._grid)]
         if request.start_quantities is not None:
             self._plans.append(np.cumsum([0, *request.start_quantities]) / self._grid.step)
-        self.budget = request.budget_amount(lattice.instance)
+        self.cost_budget = request.budget_amount(lattice.instance)
         self.doubts: list[Doubt] = []
 
     def run(self) -> Found:
-        objective, request, clock = self._objective, self._request, self._clock
-        if not request.has_budget(objective.lattice.instance):
+        """The plan for the request; or the min-max plan, if none was found within the cost budget."""
+        objective = self._objective
+        clock = self._clock
+        if not self._request.has_budget(objective.lattice.instance):
             incumbent = self._incumbent(objective)
             incumbent.watch(self._on_progress)
             return self._improve(incumbent, clock)
-        if self.budget is None:
-            self.budget = self._budget_from_ratio()
-        most = allowance(self.budget)
+        if self.cost_budget is None:
+            self.cost_budget = self._cost_budget_from_ratio()
+        most = allowance(self.cost_budget)
         safest = self._improve(self._incumbent(objective.min_max(), most), clock)
         if safest.incumbent.value > most:
-            self._doubt_if_within_reach(safest, self.budget)
+            self._doubt_if_within_reach(safest, self.cost_budget)
             return safest
         # A plan that meets the budget only by rounding must not be ruled out by the bounds, nor its equals.
-        cap = min(max(self.budget, safest.incumbent.value) + self._grid.rounding_cost, most)
+        cap = min(max(self.cost_budget, safest.incumbent.value) + self._grid.rounding_cost, most)
         capped = self._incumbent(replace(objective, cap=cap, most_accepted=most))
         capped.watch(self._on_progress)
         if uncapped := self._uncapped:
-            capped.offer(uncapped.steps)
+            capped.offer(uncapped.plan.steps)
             capped.raise_bound(uncapped.bound)
         return self._improve(capped, clock)
 
@@ -93,21 +105,25 @@ class Stages:
                 improve(incumbent, clock)
         except Stopped as stop:
             reason = stop.reason
-        self._plans.append(incumbent.steps)
+        self._plans.append(incumbent.plan.steps)
         return Found(incumbent, "gap" if incumbent.is_proven else reason, name)
 
-    def _budget_from_ratio(self) -> float:
-        request, objective = self._request, self._objective
+    def _cost_budget_from_ratio(self) -> float:
+        request = self._request
+        objective = self._objective
         assert request.cost_budget_ratio is not None
         basis = objective.min_max()
         if request.cost_budget_basis == "all":
             basis = replace(basis, worst_set=scenario_set(objective.lattice, ALL))
-        incumbent, floor = self._incumbent(basis), 0.0
+        incumbent = self._incumbent(basis)
+        floor = 0.0
 
         @lru_cache(1)
         def report(_worst_cost: float, floor: float) -> None:
             # Until the budget is known, the plan in hand is the safest one so far.
-            self._on_progress(progress(objective.score(incumbent.quantities, incumbent.totals).value, floor))
+            self._on_progress(
+                progress(objective.score(incumbent.plan.quantities, incumbent.plan.totals).value, floor)
+            )
 
         incumbent.watch(lambda step: report(step.objective, floor))
         floor = self._uncapped.bound if self._uncapped else 0.0
@@ -120,8 +136,8 @@ class Stages:
             self.doubts.append(Doubt(found.stop_reason, PlanWarning(code="budget_unproven", message=message)))
         return request.cost_budget_ratio * incumbent.value
 
-    def _doubt_if_within_reach(self, safest: Found, budget: float) -> None:
-        if safest.incumbent.bound < budget:
+    def _doubt_if_within_reach(self, safest: Found, cost_budget: float) -> None:
+        if safest.incumbent.bound < cost_budget:
             message = "The solve stopped with no plan within the cost budget, and no proof that none exists."
             self.doubts.append(
                 Doubt(safest.stop_reason, PlanWarning(code="budget_undecided", message=message))
@@ -131,4 +147,5 @@ class Stages:
 def _lot_for_lot(lattice: Lattice, grid: Grid) -> Floats:
     """Each order covers the demand up to the next arrival: a plan for when there is no time to find one."""
     covered = np.searchsorted(lattice.demand_periods, np.append(lattice.nominal[1:], np.inf))
-    return np.append(0, np.maximum.accumulate(np.append(0, np.ceil(grid.need)))[covered])
+    need = np.ceil(grid.steps_of(lattice.stock_cost.need + lattice.stock_cost.safety_stock))
+    return np.append(0, np.maximum.accumulate(np.append(0, need))[covered])

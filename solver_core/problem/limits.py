@@ -9,6 +9,8 @@ from solver_core.problem.uncertainty import ALL, Uncertainty
 
 # What the arrays of a solve take, for each cell of the lattice and each state of a scenario graph.
 _BYTES_PER_CELL, _BYTES_PER_STATE = 700, 50
+# What a cell takes more if its cost has many pieces, from a forecast error or from late receipts.
+_BYTES_PER_AVERAGED_CELL = 5_000
 
 
 @dataclass(frozen=True)
@@ -45,14 +47,25 @@ def check_request(instance: Instance, request: PlanRequest, limits: Limits) -> N
     _check_lattice(instance, request.worst_set(instance), "uncertainty.budget", limits)
     _check_lattice(instance, request.best_set(instance), "best_case_uncertainty.budget", limits)
     if isinstance(request, EvaluateRequest):
-        _check_plan_length(instance, request.quantities, "quantities")
+        _check_evaluation(instance, request, limits)
     if isinstance(request, SolveRequest):
         _check_solve(instance, request, limits)
 
 
-def _check_solve(instance: Instance, request: SolveRequest, limits: Limits) -> None:
-    if request.time_limit > limits.max_time_limit:
+def _check_time_limit(seconds: float, limits: Limits) -> None:
+    if seconds > limits.max_time_limit:
         raise refusal("time_limit", f"the limit is {limits.max_time_limit:g} seconds")
+
+
+def _check_evaluation(instance: Instance, request: EvaluateRequest, limits: Limits) -> None:
+    # A caller who gives none is not refused for the default.
+    if request.time_limit != EvaluateRequest.model_fields["time_limit"].default:
+        _check_time_limit(request.time_limit, limits)
+    _check_plan_length(instance, request.quantities, "quantities")
+
+
+def _check_solve(instance: Instance, request: SolveRequest, limits: Limits) -> None:
+    _check_time_limit(request.time_limit, limits)
     if request.start_quantities is not None:
         _check_plan_length(instance, request.start_quantities, "start_quantities")
     capped = request.has_budget(instance)
@@ -97,7 +110,10 @@ def _check_lattice(instance: Instance, uncertainty: Uncertainty, field: str, lim
 
 
 def lattice_bytes(instance: Instance, *sets: Uncertainty) -> int:
-    return _BYTES_PER_CELL * _states(instance, ALL) + _BYTES_PER_STATE * sum(
+    """About the memory that an instance's cells take, with the graphs of these uncertainty sets."""
+    is_averaged = instance.has_forecast_error or bool(instance.late_receipts)
+    per_cell = _BYTES_PER_CELL + _BYTES_PER_AVERAGED_CELL * is_averaged
+    return per_cell * _states(instance, ALL) + _BYTES_PER_STATE * sum(
         _states(instance, of) for of in set(sets)
     )
 

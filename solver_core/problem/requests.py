@@ -70,6 +70,7 @@ class EvaluateRequest(PlanRequest):
     """Cost a given plan."""
 
     quantities: Quantities = Field(description="One per order period.")
+    time_limit: TimeLimit = Field(60.0, description="Seconds after which sampling stops.")
 
 
 class SolveRequest(PlanRequest):

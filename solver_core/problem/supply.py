@@ -1,6 +1,8 @@
 """What the supplier owes, and what the supplier charges."""
 
-from itertools import pairwise
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -40,14 +42,22 @@ class Receipt(Model):
 
     @property
     def may_be_late(self) -> bool:
-        return self.quantity > 0 and self.chance_late(self.period) > 0
+        return self.delays is not None and self.quantity > 0 and self.chance_late(self.period) > 0
 
     def chance_late(self, period: int) -> float:
         """The chance that it is due by the end of `period` and has not come."""
-        if self.delays is None or period < self.period:
-            return 0.0
-        later = sum(weight for delay, weight in self.delays.items() if self.period + int(delay) > period)
-        return later / sum(self.delays.values())
+        return self.chances_late([period])[0]
+
+    def chances_late(self, periods: Sequence[int]) -> list[float]:
+        """`chance_late` for each of `periods`."""
+        weights = {self.period + int(delay): weight for delay, weight in (self.delays or {"0": 1}).items()}
+        arrivals = sorted(weights)
+        # The weight of arriving in each of those periods or later, and then of never.
+        to_come = [*accumulate((weights[arrival] for arrival in reversed(arrivals)), initial=0.0)][::-1]
+        return [
+            to_come[bisect_right(arrivals, period)] / to_come[0] if period >= self.period else 0.0
+            for period in periods
+        ]
 
 
 class PriceBreak(Model):

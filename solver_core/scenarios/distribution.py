@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from solver_core.compiled import Floats
+from solver_core.costs.precision import allowance
 from solver_core.problem.requests import PlanRequest
 from solver_core.problem.results import Distribution, Histogram
 from solver_core.problem.uncertainty import ALL
-from solver_core.scenarios.budget import allowance
 from solver_core.scenarios.graph import best_scenario, scenario_graph, worst_scenario
 from solver_core.scenarios.lattice import Lattice
 from solver_core.scenarios.law import Law
@@ -23,10 +23,13 @@ def cost_distribution(
     totals: Floats,
     order_cost: float,
     request: PlanRequest,
-    budget: float | None,
+    cost_budget: float | None,
     has_time: Callable[[], bool],
 ) -> Distribution:
-    law, graph, cell_costs = Law(lattice), scenario_graph(lattice, ALL), lattice.cell_costs(totals)
+    """For the plan with these `totals` and this `order_cost`. Sampling ends once `has_time` is false."""
+    law = Law(lattice)
+    graph = scenario_graph(lattice, ALL)
+    cell_costs = lattice.stock_cost.of_cells(totals)
     least = order_cost + best_scenario(lattice, graph, cell_costs).stock_cost
     most = order_cost + worst_scenario(lattice, graph, cell_costs).stock_cost
     mean, std = law.mean_and_std(cell_costs)
@@ -39,7 +42,9 @@ def cost_distribution(
         quantiles=dict(zip(map(str, _QUANTILES), np.quantile(costs, _QUANTILES).tolist(), strict=True)),
         histogram=_histogram(costs, least, most),
         shortage_probability=_shortage_probability(lattice, law, totals).tolist(),
-        over_budget_probability=None if budget is None else float(np.mean(costs > allowance(budget))),
+        over_budget_probability=None
+        if cost_budget is None
+        else float(np.mean(costs > allowance(cost_budget))),
     )
 
 
@@ -56,7 +61,8 @@ def _histogram(costs: Floats, least: float, most: float) -> Histogram:
 
 
 def _shortage_probability(lattice: Lattice, law: Law, totals: Floats) -> Floats:
-    cells = lattice.cells
-    short = (cells.demand_index >= 0) & (lattice.net_stock(totals[cells.arrived], cells.need) < 0)
-    chances = np.bincount(cells.demand_index[short], law.close_probability[short], len(lattice.need))
+    """By demand period: the chance of stock below 0, over lead times, forecast errors and late receipts."""
+    index = lattice.cells.demand_index
+    by_cell = law.close_probability * lattice.stock_cost.shortage(totals).chance
+    chances = np.bincount(index[index >= 0], by_cell[index >= 0], len(lattice.demand_periods))
     return np.minimum(chances, 1.0)

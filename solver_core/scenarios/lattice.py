@@ -4,60 +4,58 @@ A cell is a period and a number of orders that have arrived. From it, either the
 period closes. Only closing costs money, and the cost depends on one number: the total of those orders.
 """
 
-from decimal import Decimal
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from solver_core.compiled import Floats, Ints
+from solver_core.costs.ordering import OrderCost
+from solver_core.costs.stock import StockCost
 from solver_core.problem.fields import as_written, spread
 from solver_core.problem.instance import Instance
+
+# In place of the cell or node that a move leads to, where the move is not allowed.
+NO_MOVE = -1
 
 
 class Cells(NamedTuple):
     """One entry per cell, sorted by `arrived` and then by period, so every move leads to a later cell."""
 
-    arrived: Ints
+    arrived: Ints  # the cell's level
     period: Ints
-    after_close: Ints  # -1 where the move is not allowed
+    after_close: Ints  # the next cell, or NO_MOVE
     after_arrival: Ints
-    lateness: Ints  # of the next order, if it arrives here
-    demand_index: Ints  # -1 where closing is free
-    need: Floats
-    holding: Floats
-    backorder: Floats
-
-
-def net_need(instance: Instance) -> list[Decimal]:
-    """What orders must have supplied by each demand period: the paper's D, less stock and receipts."""
-    changes = [as_written(demand) for demand in instance.demand]
-    changes[0] -= as_written(instance.initial_stock)
-    for receipt in instance.scheduled_receipts:
-        if receipt.period <= instance.last_demand_period:
-            changes[max(receipt.period - instance.first_demand_period, 0)] -= as_written(receipt.quantity)
-    return list(accumulate(changes))
+    lateness: Ints  # of the next order if it arrives here, in periods; negative is early
+    demand_index: Ints  # the demand period from 0, or -1 where closing is free
 
 
 class Lattice:
-    """An instance as arrays. Orders count from 0; `totals[k]` is the sum of the first k, the paper's x(U)."""
+    """An instance as arrays: its cells, its arrival windows and its two costs.
+
+    Every order period counts as an order, empty or not, from 0. A plan's `totals[k]` is the sum of its first
+    k orders, the paper's x(U). A level is the cells in which the same number of orders have arrived.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.orders = orders = instance.order_count
-        self.setup_cost = np.array(spread(instance.setup_cost, orders), dtype=float)
-        self.unit_cost = np.array(spread(instance.unit_cost, orders), dtype=float)
-        self.capacity = np.array([np.inf if c is None else c for c in spread(instance.capacity, orders)])
+        self.orders = instance.order_count
         self.demand_periods = np.arange(instance.first_demand_period, instance.last_demand_period + 1)
-        self.exact_need = net_need(instance)
-        self.need = np.array(self.exact_need, dtype=float)
-        self.holding = np.array(spread(instance.holding_cost, len(self.need)), dtype=float)
-        self.backorder = np.array(instance.backorder_costs, dtype=float)
+
+        # By order.
+        self.capacity = np.array(
+            [np.inf if most is None else most for most in spread(instance.capacity, self.orders)]
+        )
         self.earliest, self.nominal, self.latest = (np.array(periods) for periods in instance.arrivals())
+
+        # By level: its first and last period, and its first cell.
         self._first = np.append(min(instance.first_demand_period, self.earliest[0]), self.earliest)
         self._last = np.append(self.latest, max(instance.last_demand_period + 1, self.latest[-1]))
         self.level_start: Ints = np.append(0, np.cumsum(self._last - self._first + 1))
+
         self.cells = self._build_cells()
+        self.order_cost = OrderCost(instance)
+        self.stock_cost = StockCost(instance, self.cells.arrived, self.cells.demand_index)
 
     def _cell_at(self, arrived: Ints, period: Ints) -> Ints:
         return np.asarray(self.level_start[arrived] + period - self._first[arrived])
@@ -70,49 +68,40 @@ class Lattice:
         closes = period < self._last[arrived]
         receives = (arrived < self.orders) & (period >= self.earliest[next_order])
         charged = closes & (period >= self.demand_periods[0]) & (period <= self.demand_periods[-1])
-        demand_index = np.where(charged, period - self.demand_periods[0], -1)
         return Cells(
             arrived=arrived,
             period=period,
-            after_close=np.where(closes, index + 1, -1),
-            after_arrival=np.where(receives, self._cell_at(next_order + 1, period), -1),
+            after_close=np.where(closes, index + 1, NO_MOVE),
+            after_arrival=np.where(receives, self._cell_at(next_order + 1, period), NO_MOVE),
             lateness=period - self.nominal[next_order],
-            demand_index=demand_index,
-            need=self.need[demand_index] * charged,
-            holding=self.holding[demand_index] * charged,
-            backorder=self.backorder[demand_index] * charged,
+            demand_index=np.where(charged, period - self.demand_periods[0], -1),
         )
 
     def closed_cells(self, arrivals: Ints) -> Ints:
         """The cell in which each demand period closes, when the orders arrive in these periods."""
-        return self._cell_at(np.searchsorted(arrivals, self.demand_periods, "right"), self.demand_periods)
+        return self._cell_at(arrivals.searchsorted(self.demand_periods, "right"), self.demand_periods)
 
-    def delivered(self, totals: Floats, arrivals: Ints) -> Floats:
-        """What the plan has delivered by each demand period, when its orders arrive in these periods."""
-        return totals[self.cells.arrived[self.closed_cells(arrivals)]]
+    def net_stock(self, totals: Floats, arrivals: Ints) -> Floats:
+        """The stock at the end of each demand period in this scenario, if all else goes as forecast."""
+        return self.stock_cost.net_stock(totals[self.cells.arrived[self.closed_cells(arrivals)]])
 
     def windows(self) -> list[range]:
         """The periods in which each order can arrive."""
         return [range(first, last + 1) for first, last in zip(self.earliest, self.latest, strict=True)]
 
-    def cell_costs(self, totals: Floats) -> Floats:
-        """The holding or backorder cost of closing each cell."""
-        stock = totals[self.cells.arrived] - self.cells.need
-        return np.maximum(stock * self.cells.holding, -stock * self.cells.backorder)
-
-    @staticmethod
-    def net_stock(delivered: Floats, need: Floats) -> Floats:
-        """Stock to report: a difference beyond the 13th digit is rounding, not a shortage."""
-        stock = delivered - need
-        return np.where(np.abs(stock) <= 1e-13 * np.abs(need), 0.0, stock)
-
-    def order_cost(self, quantities: Floats) -> float:
-        """Setups and units: the part of the cost that no scenario changes."""
-        return float(self.setup_cost @ (quantities > 0) + self.unit_cost @ quantities)
-
     def padded(self, safety_lead_time: int) -> Ints:
         """The arrivals if every order is this late, as far as its window allows."""
         return np.asarray(np.minimum(self.nominal + safety_lead_time, self.latest))
+
+    def highest_totals(self) -> Floats:
+        """By order: the most that the total may be after it, if it is not empty, under `max_stock`."""
+        instance = self.instance
+        if instance.max_stock is None:
+            return np.full(self.orders, np.inf)
+        least_need_from = [*accumulate(reversed(self.stock_cost.exact_need), min)][::-1]
+        highest = [float(as_written(instance.max_stock) + need) for need in least_need_from]
+        soonest = np.arange(1, self.orders + 1) + instance.lead_time.shortest(self.orders)
+        return np.append(highest, np.inf)[self.demand_periods.searchsorted(soonest)]
 
 
 def running_totals(quantities: Floats) -> Floats:

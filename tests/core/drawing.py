@@ -3,6 +3,15 @@
 import random
 
 CRITERIA = ("nominal", "min_max", "min_min", "r_star", "hurwicz", "expected")
+BUYING_FIELDS = (
+    "demand_std",
+    "delays",
+    "service_level",
+    "safety_stock",
+    "max_stock",
+    "price_breaks",
+    "open_ended",
+)
 
 
 def draw_instance(draw: random.Random, orders=4, rules=None):
@@ -42,6 +51,54 @@ def draw_instance(draw: random.Random, orders=4, rules=None):
     if rules == "multiple":
         data["order_multiple"] = round(unit * draw.choice([1, 2, 2.5, 3]), 6)
         data["min_order"] = draw.choice([0, *amounts(1, 1, 5)])
+    return data
+
+
+def with_buying_fields(draw: random.Random, data, fields=BUYING_FIELDS):
+    """The instance with a random mix of these fields of a real item."""
+    data = dict(data)
+    periods = len(data["demand"])
+    usual = max(data["demand"]) or data.get("order_multiple", 1)
+    chosen = {field for field in fields if draw.random() < 0.5} or {draw.choice(fields)}
+
+    def amount(least, most):
+        return round(usual * draw.uniform(least, most), draw.choice([1, 2])) or usual
+
+    def amounts(least, most):
+        return draw.choice(
+            [amount(least, most), [amount(least, most) * (draw.random() < 0.8) for _ in range(periods)]]
+        )
+
+    if "demand_std" in chosen:
+        data["demand_std"] = amounts(0.05, 0.4)
+    if "delays" in chosen:
+        data["scheduled_receipts"] = [
+            {
+                "period": draw.randint(1, periods + 1),
+                "quantity": amount(0.1, 1),
+                "delays": {
+                    str(delay): draw.randint(1, 5) for delay in draw.sample(range(5), draw.randint(1, 3))
+                },
+            }
+            for _ in range(draw.randint(1, 3))
+        ]
+    if "service_level" in chosen and any(data["holding_cost"]):
+        data["service_level"] = draw.choice([0.3, 0.9, 0.99])
+        del data["backorder_cost"]
+    if "safety_stock" in chosen:
+        data["safety_stock"] = amounts(0.1, 0.6)
+    if "max_stock" in chosen:
+        data["max_stock"] = amount(0.7, 1.5) + usual * ("safety_stock" in chosen) / 2
+    if "price_breaks" in chosen:
+        data["unit_cost"] = round(draw.uniform(5, 60) / usual, 4)
+        quantities = sorted({amount(0.3, 3) for _ in range(draw.randint(1, 3))})
+        shares = sorted(draw.sample(range(20), len(quantities)), reverse=True)
+        data["price_breaks"] = [
+            {"min_quantity": quantity, "unit_cost": data["unit_cost"] * share / 20}
+            for quantity, share in zip(quantities, shares, strict=True)
+        ]
+    if "open_ended" in chosen:
+        data["open_ended"] = True
     return data
 
 

@@ -43,6 +43,15 @@ def test_cancelling_keeps_the_best_plan(good, method):
     assert (result.objective, result.bound) == pytest.approx((seen[-1].objective, seen[-1].bound))
 
 
+@pytest.mark.parametrize("method", ["auto", "mip"])
+def test_patience_ends_a_search_that_finds_no_better_plan(good, method):
+    check_is_honest(solved(YEAR, **HARD, method=method, patience=0.05, time_limit=3600), good, "time_limit")
+
+
+def test_patience_never_cuts_the_dp_short():
+    assert solved(YEAR, criterion="min_min", uncertainty=COUNT, patience=1e-9).status == "optimal"
+
+
 def test_progress_only_improves():
     seen = []
     solved(YEAR, Control(seen.append), **HARD | {"gap": 0.005})

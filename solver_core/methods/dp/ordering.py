@@ -1,81 +1,98 @@
 """The DP's step for one order: a sliding-window minimum over a piecewise-linear curve."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solver_core.compiled import Floats, bare_kernel
-from solver_core.methods.dp.curves import FIRST, LAST, LOWEST, SLOPE, Curve, append, lower, piece_value
+from solver_core.methods.dp.curves import FIRST, LAST, LOWEST, SLOPE, Curve, append, empty, lower, piece_value
 
-# Setup cost, cost per step, and the least and most steps of an order.
-Terms = tuple[float, float, float, float]
+
+class Terms(NamedTuple):
+    """An order of `least` to `most` steps costs `setup`, and `price` for each step."""
+
+    setup: float
+    price: float
+    least: float
+    most: float
 
 
 @bare_kernel
-def place_order(pool: Floats, top: int, after: Curve, terms: Terms, may_skip: bool) -> Curve:
-    """x -> the least of setup + price * q + after(x + q) over the allowed q, or after(x) for no order.
+def place_order(pool: Floats, first_free: int, after: Curve, terms: Terms, may_skip: bool) -> Curve:
+    """The cost-to-go before an order, from the cost-to-go `after` it: a sliding-window minimum.
 
-    The best q is the least, the most, or one that lands in a dip of `after`.
+    Both are piecewise-linear in the total ordered, counted in steps. New pieces go into `pool` from row
+    `first_free`. With `may_skip`, not ordering is allowed too. The best order is the smallest, the largest,
+    or one that lands in a dip of `after`.
     """
-    result = _into_dips(pool, top, after, terms)
-    full = _of_size(pool, result[1], after, terms, terms[3], False)
-    result = lower(pool, full[1], result, full)
-    if terms[2] > 0 or not may_skip:
-        smallest = _of_size(pool, result[1], after, terms, terms[2], True)
-        result = lower(pool, smallest[1], result, smallest)
-    return lower(pool, result[1], after, result) if may_skip else result
+    result = _into_dips(pool, first_free, after, terms)
+    largest = _of_size(pool, result.stop, after, terms, terms.most, rising=False)
+    result = lower(pool, largest.stop, result, largest)
+    # An order of no steps is never better than none.
+    if terms.least > 0 or not may_skip:
+        smallest = _of_size(pool, result.stop, after, terms, terms.least, rising=True)
+        result = lower(pool, smallest.stop, result, smallest)
+    return lower(pool, result.stop, after, result) if may_skip else result
 
 
 @bare_kernel
-def _of_size(pool: Floats, top: int, after: Curve, terms: Terms, size: float, rising: bool) -> Curve:
-    """An order of one size, on the pieces where more would cost more (`rising`), or less."""
-    setup, price, stop = terms[0], terms[1], top
-    for piece in range(after[0], after[1]):
-        if (pool[piece, SLOPE] + price >= 0) == rising:
-            first, last = pool[piece, FIRST] - size, pool[piece, LAST] - size
-            lowest = pool[piece, LOWEST] + setup + price * size
-            stop = append(pool, top, stop, first, last, lowest, pool[piece, SLOPE])
-    return top, stop
+def _of_size(pool: Floats, first_free: int, after: Curve, terms: Terms, size: float, rising: bool) -> Curve:
+    """An order of one size, on the pieces where a larger one would cost more (`rising`), or less."""
+    result = empty(first_free)
+    for piece in range(after.start, after.stop):
+        slope = pool[piece, SLOPE]
+        if (slope + terms.price >= 0) == rising:
+            lowest = pool[piece, LOWEST] + terms.setup + terms.price * size
+            result = append(pool, result, pool[piece, FIRST] - size, pool[piece, LAST] - size, lowest, slope)
+    return result
 
 
 @bare_kernel
-def _dips(pool: Floats, top: int, after: Curve, price: float) -> Curve:
-    """The local minima of after(x) + price * x, as single points."""
-    stop = top
-    for piece in range(after[0], after[1]):
+def _dips(pool: Floats, first_free: int, after: Curve, price: float) -> Curve:
+    """The local minima of after(x) + price * x, as rows that hold only x and after(x)."""
+    stop = first_free
+    for piece in range(after.start, after.stop):
         rising = pool[piece, SLOPE] + price >= 0
         x = pool[piece, FIRST] if rising else pool[piece, LAST]
         value = piece_value(pool, piece, x)
         if rising:
-            beside = piece > after[0] and pool[piece - 1, LAST] == x - 1
-            beaten = beside and piece_value(pool, piece - 1, x - 1) <= value + price
+            has_neighbour = piece > after.start and pool[piece - 1, LAST] == x - 1
+            is_beaten = has_neighbour and piece_value(pool, piece - 1, x - 1) <= value + price
         else:
-            beside = piece + 1 < after[1] and pool[piece + 1, FIRST] == x + 1
-            beaten = beside and piece_value(pool, piece + 1, x + 1) + price < value
-        if not beaten and stop < len(pool):
-            pool[stop, FIRST], pool[stop, LOWEST] = x, value
+            has_neighbour = piece + 1 < after.stop and pool[piece + 1, FIRST] == x + 1
+            is_beaten = has_neighbour and piece_value(pool, piece + 1, x + 1) + price < value
+        if not is_beaten and stop < len(pool):
+            pool[stop, FIRST] = x
+            pool[stop, LOWEST] = value
             stop += 1
-    return top, stop
+    return Curve(first_free, stop)
 
 
 @bare_kernel
-def _into_dips(pool: Floats, top: int, after: Curve, terms: Terms) -> Curve:
+def _into_dips(pool: Floats, first_free: int, after: Curve, terms: Terms) -> Curve:
+    """An order up to the cheapest dip within its reach, by a monotone queue."""
     setup, price, least, most = terms
-    head, start = _dips(pool, top, after, price)
-    # The dips within reach, cheapest first, are kept in rows head..tail, which never pass `coming`.
-    tail = coming = head
-    stop, x = start, -np.inf
-    while coming < start or head < tail:
+    dips = _dips(pool, first_free, after, price)
+    result = empty(dips.stop)
+    # The queue holds the dips within reach, cheapest first, in rows head..tail, which never pass `coming`.
+    head = tail = coming = dips.start
+    x = -np.inf
+    while coming < dips.stop or head < tail:
         if head == tail:
             x = pool[coming, FIRST] - most
-        while coming < start and pool[coming, FIRST] - most <= x:
-            dip, value = pool[coming, FIRST], pool[coming, LOWEST]
+        while coming < dips.stop and pool[coming, FIRST] - most <= x:
+            dip = pool[coming, FIRST]
+            value = pool[coming, LOWEST]
             while head < tail and value + price * (dip - pool[tail - 1, FIRST]) <= pool[tail - 1, LOWEST]:
                 tail -= 1
-            pool[tail, FIRST], pool[tail, LOWEST] = dip, value
-            tail, coming = tail + 1, coming + 1
+            pool[tail, FIRST] = dip
+            pool[tail, LOWEST] = value
+            tail += 1
+            coming += 1
         dip = pool[head, FIRST]
-        last = min(dip - least, pool[coming, FIRST] - most - 1 if coming < start else np.inf)
-        stop = append(pool, start, stop, x, last, pool[head, LOWEST] + setup + price * (dip - last), -price)
+        last = min(dip - least, pool[coming, FIRST] - most - 1 if coming < dips.stop else np.inf)
+        result = append(pool, result, x, last, pool[head, LOWEST] + setup + price * (dip - last), -price)
         x = last + 1
         if dip - least < x:
             head += 1
-    return start, stop
+    return result

@@ -12,38 +12,40 @@ import numpy as np
 from pyscipopt import quicksum
 
 from solver_core.methods.mip.formulation import Formulation, Linear
-from solver_core.scenarios.graph import spending
+from solver_core.scenarios.graph import deviations
 from solver_core.scenarios.lattice import Lattice
 
-# A node of G' within its layer: the orders that have arrived, and the budget spent on them.
+# A node of G' within its layer: the orders that have arrived, and the uncertainty budget spent on them.
 State = tuple[int, int]
 
 
 def build_paper(form: Formulation) -> None:
-    objective, cells = form.objective, form.lattice.cells
+    """The model for the objective's criterion."""
+    objective = form.objective
+    cells = form.lattice.cells
     totals = list(accumulate(form.quantities, initial=quicksum([])))
-    fixed = np.flatnonzero(objective.cell_weights)
+    fixed = np.flatnonzero(objective.cell_weights).tolist()
     form.finish(
         best=_cheapest_flow(form) if objective.best_weight else 0.0,
         worst=_longest_path(form, totals) if objective.needs_worst else 0.0,
-        weighted_cells=quicksum(
-            form.closing_cost(cells.demand_index[at], totals[cells.arrived[at]]) for at in fixed
-        ),
+        weighted_cells=quicksum(form.closing(cell, totals[cells.arrived[cell]]).cost for cell in fixed),
     )
 
 
 def _longest_path(form: Formulation, totals: list[Linear]) -> Linear:
     """The dual of the longest path in G', with a variable z per node."""
-    lattice, (holding, backorder, need) = form.lattice, form.stock
+    lattice = form.lattice
+    # In the paper's model all cells of a period cost the same.
+    period_cells = lattice.closed_cells(lattice.nominal).tolist()
     uncertainty = form.objective.worst_set.uncertainty
     budget = uncertainty.budget or 0
     layer: dict[State, Linear] = {(0, 0): 0.0}
     for period in range(int(lattice.cells.period[0]), lattice.demand_periods[-1] + 1):
         index = period - lattice.demand_periods[0]
-        spend = spending(period - lattice.nominal, uncertainty)
+        spend = deviations(period - lattice.nominal, uncertainty)
         # Orders that are overdue will spend at least this, so a state that cannot pay it is a dead end.
         owed = (
-            spending(np.maximum(period + 1 - lattice.nominal, 0), uncertainty)[::-1].cumsum()[::-1].tolist()
+            deviations(np.maximum(period + 1 - lattice.nominal, 0), uncertainty)[::-1].cumsum()[::-1].tolist()
         )
         following: dict[State, Linear] = defaultdict(form.amount)
         for (before, spent_before), z in layer.items():
@@ -51,8 +53,8 @@ def _longest_path(form: Formulation, totals: list[Linear]) -> Linear:
                 spent = spent_before + int(spend[before:arrived].sum())
                 if spent + (owed[arrived] if arrived < lattice.orders else 0) > budget:
                     continue
-                rise, stock = following[arrived, spent] - z, totals[arrived] - need[max(index, 0)]
-                for cost in (holding[index] * stock, -backorder[index] * stock) if index >= 0 else (0.0,):
+                rise = following[arrived, spent] - z
+                for cost in form.cost_lines(period_cells[index], totals[arrived]) if index >= 0 else [0.0]:
                     form.require(rise >= cost)
         layer = following
     sink = form.amount()
@@ -70,7 +72,8 @@ def _arrived_by(lattice: Lattice, period: int, before: int) -> Iterator[int]:
 
 def _cheapest_flow(form: Formulation) -> Linear:
     """The min-cost flow, with a switch (the paper's rho) on each lead-time arc."""
-    lattice, uncertainty = form.lattice, form.objective.best_set.uncertainty
+    lattice = form.lattice
+    uncertainty = form.objective.best_set.uncertainty
     windows = lattice.windows()
     arrives = [{period: form.switch() for period in window} for window in windows]
     inflow: dict[int, Linear] = defaultdict(float)
@@ -78,12 +81,12 @@ def _cheapest_flow(form: Formulation) -> Linear:
     for order, switches in enumerate(arrives):
         form.require(quicksum(switches.values()) == 1)
         spent += form.weighted(
-            spending(np.array(windows[order]) - lattice.nominal[order], uncertainty), switches.values()
+            deviations(np.array(windows[order]) - lattice.nominal[order], uncertainty), switches.values()
         )
         flows = {period: form.amount() for period in switches}
         form.require(quicksum(flows.values()) == form.quantities[order])
         for period, flow in flows.items():
-            form.require_only_if(flow, order, switches[period])
+            form.require_only_if(flow, form.most[order], switches[period])
             inflow[max(period - lattice.demand_periods[0], 0)] += flow
     for sooner, later in pairwise(arrives):
         for period, overtaking in product(sooner, later):
@@ -91,8 +94,10 @@ def _cheapest_flow(form: Formulation) -> Linear:
                 form.require(sooner[period] + later[overtaking] <= 1)
     if uncertainty.budget is not None:
         form.require(spent <= uncertainty.budget)
-    cost, delivered = quicksum([]), 0.0
-    for index, (holding, backorder, need) in enumerate(zip(*form.stock, strict=True)):
-        over, short = form.over_and_short(index, delivered + inflow[index])
-        cost, delivered = cost + holding * over + backorder * short, over - short + need
+    cost = quicksum([])
+    delivered: Linear = 0.0
+    for index, cell in enumerate(lattice.closed_cells(lattice.nominal).tolist()):
+        closing = form.closing(cell, delivered + inflow[index])
+        cost += closing.cost
+        delivered = closing.over - closing.short + closing.cheapest
     return cost

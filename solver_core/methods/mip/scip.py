@@ -12,11 +12,11 @@ from pyscipopt import Model
 from pyscipopt.scip import PY_SCIP_EVENTTYPE as EVENT
 
 from solver_core.compiled import Floats
-from solver_core.methods.clock import Clock, Stopped
-from solver_core.methods.incumbent import Incumbent, Solver
 from solver_core.methods.mip.formulation import Formulation
 from solver_core.methods.search.master import Master
 from solver_core.methods.search.polish import Polisher
+from solver_core.methods.shared.clock import Clock, Stopped
+from solver_core.methods.shared.incumbent import Incumbent, Solver
 from solver_core.problem.results import StopReason
 
 _POLL_SECONDS, _GRACE_SECONDS = 0.02, 0.5
@@ -29,10 +29,14 @@ _LEAST_CHECK_SECONDS = 0.2
 def solve_by_mip(
     build: Callable[[Formulation], None], check: Solver, incumbent: Incumbent, clock: Clock
 ) -> None:
-    """SCIP's tolerances can hide a better plan beside a backorder cost of a million, or make one look cheaper
+    """Solves the MIP that `build` makes, and has its proof checked.
+
+    SCIP's tolerances can hide a better plan beside a backorder cost of a million, or make one look cheaper
     than it is. So `check`, another solver, tries to beat its proof, or finishes one that it could not.
     """
-    started, known_bound = time.monotonic(), incumbent.bound
+    started = time.monotonic()
+    known_bound = incumbent.bound
+    clock = clock.watching(incumbent.last_gain)
     polisher = Polisher(incumbent, Master(incumbent, clock), clock)
     # A plan to return if SCIP finds none in time.
     polisher.first_plans()
@@ -47,25 +51,33 @@ def solve_by_mip(
         _Run(form, incumbent, polisher).follow(clock)
     if incumbent.is_proven:
         rival = Incumbent(
-            incumbent.objective, incumbent.grid, incumbent.gap, [incumbent.steps], target=incumbent.target
+            incumbent.objective,
+            incumbent.grid,
+            incumbent.gap,
+            [incumbent.plan.steps],
+            target=incumbent.target,
         )
         with suppress(Stopped):
             if not rival.is_proven:
                 check(rival, clock.within(max((time.monotonic() - started) / 10, _LEAST_CHECK_SECONDS)))
         if rival.value * (1 + _BOUND_TOLERANCE) >= incumbent.bound:
             return
-        incumbent.offer(rival.steps)
+        incumbent.offer(rival.plan.steps)
     incumbent.bound = known_bound
     check(incumbent, clock)
 
 
 class _Run:
-    """SCIP runs on a thread of its own, since it may overrun its limit and cannot always be interrupted."""
+    """One run of SCIP. It gets a thread, since it may overrun its limit and cannot always be interrupted."""
 
     def __init__(self, form: Formulation, incumbent: Incumbent, polisher: Polisher) -> None:
-        self._form, self._incumbent, self._polisher = form, incumbent, polisher
+        self._form = form
+        self._incumbent = incumbent
+        self._polisher = polisher
         self._plans: queue.SimpleQueue[Floats] = queue.SimpleQueue()
-        self._bound, self._trusted_bound, self._status = 0.0, incumbent.bound, "unknown"
+        self._bound = 0.0
+        self._trusted_bound = incumbent.bound
+        self._status = "unknown"
         form.model.attachEventHandlerCallback(self._on_plan, [EVENT.BESTSOLFOUND], "plan")
         form.model.attachEventHandlerCallback(self._on_bound, [EVENT.DUALBOUNDIMPROVED], "bound")
         self._thread = threading.Thread(target=self._optimise, daemon=True)
@@ -112,12 +124,14 @@ class _Run:
         self._bound = math.inf if model.isInfinity(bound) else bound * self._form.money
 
     def _collect(self) -> None:
-        incumbent, bound, latest = self._incumbent, self._bound, None
+        """Takes over what SCIP's thread has found."""
+        incumbent = self._incumbent
+        bound = self._bound
+        latest = None
         while not self._plans.empty():
             incumbent.offer(latest := self._plans.get())
         if latest is not None:
-            plan = incumbent.grid.clean(latest)
-            self._polisher.polish(plan.quantities, plan.totals)
+            self._polisher.polish(incumbent.grid.clean(latest))
         if bound > incumbent.value * (1 + _BOUND_TOLERANCE):
             incumbent.bound = self._trusted_bound
         else:

@@ -1,4 +1,4 @@
-"""The master problem: which mix of known plans is cheapest, and what each scenario is worth against it."""
+"""The restricted master: which mix of known plans is cheapest, and what each scenario is worth against it."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -6,61 +6,86 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.compiled import Flags, Floats, Ints
-from solver_core.methods.clock import Clock
+from solver_core.methods.dp.passes import Region
 from solver_core.methods.dp.plan_dp import PlanDP
-from solver_core.methods.dp.sweeps import ON
-from solver_core.methods.incumbent import Incumbent
-from solver_core.methods.objective import Objective
-from solver_core.methods.search import mixing
-from solver_core.methods.search.mixing import BUSY, CROWDED, EXCESS, FIXED, SOLVED, SPEND, Book, Costing
-from solver_core.methods.search.simplex import TOLERANCE, empty_tableau
+from solver_core.methods.search import master_lp
+from solver_core.methods.search.master_lp import (
+    BUSY,
+    CROWDED,
+    DEVIATIONS_ROW,
+    EXCESS,
+    FIRST_KNOWN,
+    PLANS,
+    SCENARIOS,
+    SOLVED,
+    Costing,
+    Store,
+)
+from solver_core.methods.search.simplex import CONSTANT, COST_ROW, TOLERANCE, empty_tableau
+from solver_core.methods.shared.clock import Clock
+from solver_core.methods.shared.incumbent import Incumbent
+from solver_core.methods.shared.objective import Objective
 
-_FIRST_PENALTY, _LAST_PENALTY = 10.0, 1e10
+# The price of breaking the cap, in the master's scaled costs.
+_FIRST_PENALTY, _PENALTY_GROWTH, _LAST_PENALTY = 10.0, 30.0, 1e10
 # Plans and scenarios that are not in use, but are the closest to it, are kept for the next master.
 _SPARES = 10
 # A plan that comes back more often than this improves the mix only by rounding, and would do so for ever.
 _MOST_ENTRIES = 8
+# How often one solve may rebuild a master that is full, or stuck on rounding.
+_ATTEMPTS = 4
 _MOST_CELL_COSTS = 4_000_000
 
 
-class Prices(NamedTuple):
-    """Weights on some worst-case scenarios, summed by cell and in all, and a price on the best case's budget.
+class Duals(NamedTuple):
+    """Lagrange multipliers. Any such set gives a bound, whether or not it is a master's optimum.
 
-    Any such prices give a bound.
+    `by_cell` sums the weights of some worst-case scenarios over the cells that they close, and `total` sums
+    the weights themselves. What it has above the objective's worst weight is the price of the cap.
     """
 
     by_cell: Floats
     total: float
-    spend: float = 0.0
+    deviation: float = 0.0  # the price of the best case's uncertainty budget
 
-    def towards(self, other: "Prices", share: float) -> "Prices":
+    def towards(self, other: "Duals", share: float) -> "Duals":
+        """The convex combination with `share` of `other`."""
         rest = 1 - share
-        return Prices(
-            rest * self.by_cell + share * other.by_cell,
-            rest * self.total + share * other.total,
-            rest * self.spend + share * other.spend,
+        return Duals(
+            by_cell=rest * self.by_cell + share * other.by_cell,
+            total=rest * self.total + share * other.total,
+            deviation=rest * self.deviation + share * other.deviation,
         )
 
 
 class Known(NamedTuple):
-    """Plans, each with its best-case arrivals, and worst-case scenarios as the cells that they close."""
+    """Columns and rows to start a master from."""
 
-    steps: Floats
-    arrivals: Ints
-    closed: Ints
+    steps: Floats  # by plan: its running totals
+    arrivals: Ints  # by plan: its best case
+    closed: Ints  # by worst-case scenario: the cells that it closes
 
     def only(self, plans: Flags) -> "Known":
         return Known(self.steps[plans], self.arrivals[plans], self.closed)
 
 
 class Mix(NamedTuple):
+    """A master's solution: a convex combination of plans. Each array has a row for each plan."""
+
     shares: Floats
     steps: Floats
     arrivals: Ints
+    choices: Ints
 
     def placed(self) -> Floats:
         """The share of the mix that orders in each period."""
         return self.shares @ (self.steps[:, 1:] > self.steps[:, :-1])
+
+    def within(self, region: Region) -> "Mix":
+        """With each choice moved into the range that a narrower region leaves it."""
+        return self._replace(
+            choices=np.minimum(np.maximum(self.choices, region.first_choice), region.last_choice)
+        )
 
     def mean_steps(self) -> Floats:
         # Measured from one plan, so that a total on which all agree stays exact.
@@ -68,102 +93,98 @@ class Mix(NamedTuple):
 
 
 class Master:
-    """One is enough for a solve, since `start` empties it."""
+    """The LP of `master_lp`, with its columns and rows. One does for a solve, since `start` empties it."""
 
     def __init__(self, incumbent: Incumbent, clock: Clock) -> None:
-        self._incumbent, self._clock = incumbent, clock
+        self._incumbent = incumbent
+        self._clock = clock
         lattice = incumbent.objective.lattice
-        orders, cells = lattice.orders, len(lattice.cells.period)
-        room = min(100 + 3 * orders, 600, max(_MOST_CELL_COSTS // cells, 40))
-        self._tableau = empty_tableau(FIXED + room, FIXED + room)
-        self._book = Book(
-            np.empty((room, orders + 1)),
-            np.empty((room, orders), np.int64),
-            np.empty((room, cells)),
-            np.empty(room),
-            np.empty((room + 1, len(lattice.need)), np.int64),
-            np.zeros(2, np.int64),
-            *np.zeros((3, FIXED + room)),
+        orders = lattice.orders
+        cells = len(lattice.cells.period)
+        # For this many plans, and as many scenarios.
+        self._room = room = min(100 + 3 * orders, 600, max(_MOST_CELL_COSTS // cells, 40))
+        self._tableau = empty_tableau(constraints=FIRST_KNOWN + room, variables=FIRST_KNOWN + room)
+        self._store = Store(
+            steps=np.empty((room, orders + 1)),
+            arrivals=np.empty((room, orders), np.int64),
+            choices=np.empty((room, orders), np.int64),
+            cell_costs=np.empty((room, cells)),
+            order_cost=np.empty(room),
+            closed=np.empty((room + 1, len(lattice.demand_periods)), np.int64),
+            used=np.zeros(2, np.int64),
+            variables=np.zeros(FIRST_KNOWN + room),
+            surpluses=np.zeros(FIRST_KNOWN + room),
+            coefficients=np.zeros(FIRST_KNOWN + room),
         )
-        self._room = room
         self.effort = 0  # of all the rounds that it has taken part in, in rows of the DP
 
-    def start(self, objective: Objective, dp: PlanDP, setups: Ints, known: Known) -> None:
-        lattice, score = objective.lattice, self._incumbent.score
+    def start(self, objective: Objective, dp: PlanDP, region: Region, known: Known) -> None:
+        """Sets up the master of a region, whose plans `dp` will price. The `known` plans must lie in it."""
+        score = self._incumbent.score
         self._graph = objective.worst_set.graph
         self._entries: Counter[bytes] = Counter()
         self._costing = Costing(
-            lattice.cells,
-            self._incumbent.grid.step,
-            lattice.setup_cost,
-            lattice.unit_cost,
-            (setups == ON).astype(np.int64),
-            objective.cell_weights,
-            objective.best_weight,
-            objective.worst_weight,
-            objective.cap,
-            dp.layout.spend,
-            dp.budget,
+            cells=objective.lattice.cells,
+            stock_cost=dp.layout.stock_cost,
+            terms=dp.layout.terms,
+            first_choice=region.first_choice,
+            last_choice=region.last_choice,
+            cell_weights=objective.cell_weights,
+            best_weight=objective.best_weight,
+            worst_weight=objective.worst_weight,
+            cap=objective.cap,
+            deviations=dp.layout.deviations,
+            most_deviations=dp.most_deviations,
             penalty=_FIRST_PENALTY,
             value_scale=score.value or 1.0,
             worst_scale=score.worst or 1.0,
         )
         self._load(known)
 
-    def _load(self, known: Known) -> None:
-        book, plans, scenarios = self._book, len(known.steps), len(known.closed)
-        book.steps[:plans], book.arrivals[:plans], book.closed[:scenarios] = known
-        book.variables[:] = book.surpluses[:] = 0.0
-        mixing.restart(self._tableau, book, self._costing, plans, scenarios)
-
     def add(self, steps: Floats, arrivals: Ints) -> bool:
-        """Enters a plan, and tells whether it can improve the mix."""
-        book = self._book
-        if book.used[0] == self._room:
+        """Enters a plan as a column, and tells whether its reduced cost is negative."""
+        store = self._store
+        if store.used[PLANS] == self._room:
             self.refresh()
             self.solve(np.inf)
-        book.steps[book.used[0]], book.arrivals[book.used[0]] = steps, arrivals
+        store.steps[store.used[PLANS]] = steps
+        store.arrivals[store.used[PLANS]] = arrivals
         key = steps.tobytes() + (arrivals.tobytes() if self._costing.best_weight else b"")
         self._entries[key] += 1
-        improves = mixing.enter_plan(self._tableau, book, self._costing) < -TOLERANCE
-        return improves and self._entries[key] <= _MOST_ENTRIES
+        reduced_cost = master_lp.enter_plan(self._tableau, store, self._costing)
+        return reduced_cost < -TOLERANCE and self._entries[key] <= _MOST_ENTRIES
 
-    def solve(self, tolerance: float = 0.0) -> Prices | None:
-        """The prices that are best against the known plans, or None if rounding keeps it from finding any.
+    def solve(self, tolerance: float = 0.0) -> Duals | None:
+        """The duals that are best against the known plans, or None if rounding keeps it from finding any.
 
         The mix's worst cost may be up to `tolerance` above what the master believes.
         """
-        costing, weights = self._costing, np.empty(self._book.cell_costs.shape[1])
-        for _ in range(4):
+        for _ in range(_ATTEMPTS):
             ending = BUSY
             while ending == BUSY:
                 self._clock.check()
-                ending, total = mixing.settle(
-                    self._tableau, self._book, costing, self._graph, tolerance, weights
+                ending = master_lp.solve_and_separate(
+                    self._tableau, self._store, self._costing, self._graph, tolerance
                 )
             if ending == SOLVED:
-                break
+                return self._duals()
             self._load(self.known() if ending == CROWDED else self.known(spares=self._room))
-        else:
-            return None
-        # A bound needs the prices to sum to the worst weight exactly; only a cap allows more.
-        wanted = costing.worst_weight if costing.cap == np.inf else max(total, costing.worst_weight)
-        spend = max(-self._book.surpluses[SPEND], 0.0) * costing.value_scale / (costing.budget + 1)
-        return Prices(weights * (wanted / total), wanted, spend) if total else Prices(weights, 0.0, spend)
+        return None
 
     @property
     def value(self) -> float:
-        return float(self._tableau.values[0, 0]) * self._costing.value_scale
+        """The mix's objective. No bound from this region's duals can be above it, once `tolerance` is 0."""
+        return float(self._tableau.values[COST_ROW, CONSTANT]) * self._costing.value_scale
 
     @property
     def breaks_cap(self) -> bool:
-        return bool(self._book.variables[EXCESS] > 10 * TOLERANCE)
+        return bool(self._store.variables[EXCESS] > 10 * TOLERANCE)
 
     def raise_penalty(self) -> bool:
         """Makes breaking the cap dearer, unless it is as dear as floats allow."""
         if self._costing.penalty >= _LAST_PENALTY:
             return False
-        self._costing = self._costing._replace(penalty=self._costing.penalty * 30)
+        self._costing = self._costing._replace(penalty=self._costing.penalty * _PENALTY_GROWTH)
         self.refresh()
         return True
 
@@ -172,17 +193,47 @@ class Master:
         self._load(self.known())
 
     def known(self, spares: int = _SPARES) -> Known:
-        book, most = self._book, self._room * 3 // 4
-        plans = _in_use(-book.variables[FIXED : FIXED + book.used[0]], spares, most)
-        scenarios = _in_use(book.surpluses[FIXED : FIXED + book.used[1]], spares, most)
-        return Known(book.steps[plans], book.arrivals[plans], book.closed[scenarios])
+        """The basic plans and the binding scenarios, with `spares` more of each."""
+        store = self._store
+        most = self._room * 3 // 4
+        plans = _in_use(-store.variables[FIRST_KNOWN : FIRST_KNOWN + store.used[PLANS]], spares, most)
+        scenarios = _in_use(store.surpluses[FIRST_KNOWN : FIRST_KNOWN + store.used[SCENARIOS]], spares, most)
+        return Known(store.steps[plans], store.arrivals[plans], store.closed[scenarios])
 
     def mix(self) -> Mix:
-        book = self._book
-        shares = book.variables[FIXED : FIXED + book.used[0]]
+        store = self._store
+        shares = store.variables[FIRST_KNOWN : FIRST_KNOWN + store.used[PLANS]]
         used = np.flatnonzero(shares > 10 * TOLERANCE)
-        return Mix(shares[used] / shares[used].sum(), book.steps[used], book.arrivals[used])
+        return Mix(
+            shares[used] / shares[used].sum(), store.steps[used], store.arrivals[used], store.choices[used]
+        )
+
+    def _load(self, known: Known) -> None:
+        store = self._store
+        plans = len(known.steps)
+        scenarios = len(known.closed)
+        store.steps[:plans] = known.steps
+        store.arrivals[:plans] = known.arrivals
+        store.closed[:scenarios] = known.closed
+        store.variables[:] = store.surpluses[:] = 0.0
+        master_lp.restart(self._tableau, store, self._costing, plans, scenarios)
+
+    def _duals(self) -> Duals:
+        costing = self._costing
+        by_cell = np.zeros(len(costing.cell_weights))
+        total = master_lp.scenario_duals(self._store, costing, by_cell)
+        deviation = (
+            max(-self._store.surpluses[DEVIATIONS_ROW], 0.0)
+            * costing.value_scale
+            / (costing.most_deviations + 1)
+        )
+        if not total:
+            return Duals(by_cell, 0.0, deviation)
+        # A bound needs the duals to sum to the worst weight exactly; only a cap allows more.
+        wanted = costing.worst_weight if costing.cap == np.inf else max(total, costing.worst_weight)
+        return Duals(by_cell * (wanted / total), wanted, deviation)
 
 
 def _in_use(distance: Floats, spares: int, most: int) -> Ints:
+    """The indexes whose distance from use is negative, and then the closest."""
     return np.argsort(distance, kind="stable")[: min(np.count_nonzero(distance < 0) + spares, most)]

@@ -3,98 +3,103 @@
 import heapq
 import itertools
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.compiled import Floats, Ints
-from solver_core.methods.dp.plan_dp import Region
-from solver_core.methods.incumbent import Incumbent
-from solver_core.methods.search.branching import Brancher, Split
+from solver_core.compiled import Ints
+from solver_core.methods.dp.passes import Region
+from solver_core.methods.search.branching import NOWHERE, SIDES, Brancher, Split
 from solver_core.methods.search.master import Mix
-from solver_core.methods.search.relaxation import Estimate, Relaxation
+from solver_core.methods.search.relaxation import Bounded, OnBound, Relaxation, ignore_bound
+from solver_core.methods.shared.incumbent import Incumbent
 from solver_core.problem.results import StopReason
 
 # A region is split once its bound can rise by no more than this share of its distance to the cutoff.
 _SLACK = 0.05
 # If narrowing leaves less than this share of the mix, the region is bounded again before it is split.
 _INTACT = 0.9
-_NODE_BYTES = 2_000
+# What Python's objects take for one open region, beside its arrays.
+_LEAF_BYTES = 2_000
 
 
 class Branch(NamedTuple):
+    """How a region came from its parent, whose relaxation had `parent_value`."""
+
     split: Split
     side: int
     parent_value: float
 
 
-class Node(NamedTuple):
-    """An open region: the graph nodes that its parent kept, with their ranges, and its branch."""
+class Leaf(NamedTuple):
+    """An open region of the tree, stored small: its parent's, at the graph nodes `alive`, and a branch."""
 
     bound: float
-    serial: int
+    serial: int  # falls, so that of two equal bounds the newer comes first
     alive: Ints
-    low: Floats
-    high: Floats
-    setups: Ints
-    estimate: Estimate
+    parent: Region
+    start: Bounded
     branch: Branch | None
 
     @property
     def size(self) -> int:
         """Bytes. Most arrays are shared with one sibling, which may be closed by now."""
-        arrays = (
-            self.alive,
-            self.low,
-            self.high,
-            self.setups,
-            self.estimate.prices.by_cell,
-            *self.estimate.known,
-        )
-        return _NODE_BYTES + sum(array.nbytes for array in arrays)
+        arrays = (self.alive, *self.parent, self.start.duals.by_cell, *self.start.known)
+        return _LEAF_BYTES + sum(array.nbytes for array in arrays)
 
 
 class Tree:
+    """The search of one `region`, from the warm `start`. Its open leaves take at most `memory_bytes`."""
+
     def __init__(
         self,
         incumbent: Incumbent,
         relaxation: Relaxation,
         brancher: Brancher,
-        root: tuple[Region, Estimate],
+        region: Region,
+        start: Bounded,
         memory_bytes: int,
     ) -> None:
-        self._incumbent, self._relaxation, self._brancher = incumbent, relaxation, brancher
-        self._serials, self._free_bytes = itertools.count(), memory_bytes
-        self._open: list[Node] = []
+        self._incumbent = incumbent
+        self._relaxation = relaxation
+        self._brancher = brancher
+        self._serials = itertools.count()
+        self._free_bytes = memory_bytes
+        self._open: list[Leaf] = []
         self._closed_bound = math.inf
-        self._push(*root, [None])
         self.shortfall: StopReason = "precision"  # why the bound may end below the cutoff
+        self._push(region, start, [None])
 
     @property
     def bound(self) -> float:
+        """The lowest bound of any region, open or closed."""
         return min(self._closed_bound, self._open[0].bound if self._open else math.inf)
 
     @property
     def is_finished(self) -> bool:
         return not self._open or self._open[0].bound >= self._incumbent.cutoff
 
-    def step(self, on_bound: Callable[[float], None] = lambda _: None) -> tuple[Estimate, Mix] | None:
+    def step(self, on_bound: OnBound = ignore_bound) -> tuple[Bounded, Mix] | None:
         """Bounds the most promising region and closes it, or splits it and returns its best mix."""
-        node = heapq.heappop(self._open)
-        self._free_bytes += node.size
-        incumbent, relaxation = self._incumbent, self._relaxation
-        region, estimate, branch, slack = self._region(node), node.estimate, node.branch, _SLACK
+        incumbent = self._incumbent
+        relaxation = self._relaxation
+        leaf = heapq.heappop(self._open)
+        self._free_bytes += leaf.size
+        region = self._region(leaf)
+        bounded = leaf.start
+        branch = leaf.branch
+        slack = _SLACK
         while True:
             cutoff = incumbent.cutoff
-            estimate, mix = self._tighten(region, estimate, slack, on_bound)
-            value = min((relaxation.master.value + estimate.bound) / 2, cutoff) if mix else cutoff
+            bounded, mix = self._tighten(region, bounded, slack, on_bound)
+            value = min((relaxation.master.value + bounded.bound) / 2, cutoff) if mix else cutoff
             if branch:
                 self._brancher.learn(branch.split, branch.side, max(value - branch.parent_value, 0))
                 branch = None
             if mix is None:
                 break
-            if not self._brancher.choose(region, mix):
+            split = self._brancher.choose(mix)
+            if split is None:
                 # The mix is a plan. The region closes once the bound has caught up with it.
                 incumbent.offer(mix.mean_steps())
                 if not slack and incumbent.cutoff == cutoff:
@@ -102,39 +107,41 @@ class Tree:
                 slack = 0.0
                 continue
             self._close(cutoff)  # whatever narrowing takes away
-            narrowed = relaxation.narrow(region, estimate.prices, cutoff)
+            narrowed = relaxation.narrow(region, bounded.duals, cutoff)
             if narrowed is None:
                 return None
-            region, slack = narrowed, _SLACK
+            region = narrowed
+            slack = _SLACK
             is_intact = mix.shares @ relaxation.dp.holds(region, mix.steps, mix.arrivals) > _INTACT
-            if is_intact and (split := self._brancher.choose(region, mix)):
-                self._push(region, estimate, [Branch(split, side, value) for side in (0, 1)])
-                return estimate, mix
-        self._close(estimate.bound)
+            if is_intact and (split := self._brancher.choose(mix.within(region))):
+                self._push(region, bounded, [Branch(split, side, value) for side in SIDES])
+                return bounded, mix
+        self._close(bounded.bound)
         return None
 
     def _tighten(
-        self, region: Region, start: Estimate, slack: float, on_bound: Callable[[float], None]
-    ) -> tuple[Estimate, Mix | None]:
-        cutoff, others = self._incumbent.cutoff, self.bound
+        self, region: Region, start: Bounded, slack: float, on_bound: OnBound
+    ) -> tuple[Bounded, Mix | None]:
+        cutoff = self._incumbent.cutoff
+        others = self.bound
         return self._relaxation.tighten(
             region,
             start,
             cutoff,
-            lambda bound: slack * (cutoff - bound),
-            lambda bound: on_bound(min(bound, others)),
+            slack=lambda bound: slack * (cutoff - bound),
+            on_bound=lambda bound: on_bound(min(bound, others)),
         )
 
     def _close(self, bound: float) -> None:
         self._closed_bound = min(self._closed_bound, bound)
 
-    def _push(self, region: Region, estimate: Estimate, branches: list[Branch | None]) -> None:
+    def _push(self, region: Region, start: Bounded, branches: list[Branch | None]) -> None:
         alive = np.flatnonzero(region.low <= region.high)
-        kept = alive, region.low[alive], region.high[alive], region.setups
+        small = region._replace(low=region.low[alive], high=region.high[alive])
         for branch in branches:
-            node = Node(estimate.bound, -next(self._serials), *kept, estimate, branch)
-            heapq.heappush(self._open, node)
-            self._free_bytes -= node.size
+            leaf = Leaf(start.bound, -next(self._serials), alive, small, start, branch)
+            heapq.heappush(self._open, leaf)
+            self._free_bytes -= leaf.size
         if self._free_bytes < 0:
             self._drop_worst_half()
 
@@ -142,13 +149,14 @@ class Tree:
         """Their bounds stay as a ceiling on the tree's own, which it would be the last to reach."""
         self._open.sort()
         for _ in range(len(self._open) // 2):
-            node = self._open.pop()
-            self._close(node.bound)
-            self._free_bytes += node.size
+            leaf = self._open.pop()
+            self._close(leaf.bound)
+            self._free_bytes += leaf.size
         self.shortfall = "memory_limit"
 
-    def _region(self, node: Node) -> Region:
+    def _region(self, leaf: Leaf) -> Region:
         dp = self._relaxation.dp
-        region = Region(np.zeros(len(dp.level)), np.full(len(dp.level), -1.0), node.setups)
-        region.low[node.alive], region.high[node.alive] = node.low, node.high
-        return node.branch.split.side(dp, region, node.branch.side) if node.branch else region
+        region = leaf.parent._replace(low=np.zeros(len(dp.level)), high=np.full(len(dp.level), NOWHERE))
+        region.low[leaf.alive] = leaf.parent.low
+        region.high[leaf.alive] = leaf.parent.high
+        return leaf.branch.split.side(dp, region, leaf.branch.side) if leaf.branch else region

@@ -1,20 +1,27 @@
 """The best plan and the best bound that a solve has so far."""
 
 import math
+import time
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from solver_core.compiled import Floats
-from solver_core.methods.clock import Clock
-from solver_core.methods.grid import Grid
-from solver_core.methods.objective import Objective, Score
+from solver_core.costs.precision import PRECISION
+from solver_core.methods.shared.clock import Clock
+from solver_core.methods.shared.grid import CleanPlan, Grid
+from solver_core.methods.shared.objective import Objective, Score
 from solver_core.problem.results import SolveProgress
-from solver_core.scenarios.budget import PRECISION
+
+# Patience starts afresh once the best plan has become this much cheaper, and not for each last digit.
+_GAIN = 1e-4
 
 
 class Incumbent:
-    """Solvers only propose. A plan counts once it is cleaned and costed here, by the scenario DP.
+    """The best plan so far, and a lower bound on all plans.
+
+    Solvers only propose. A plan counts once it is cleaned and costed here, by the scenario DP. `plans` are
+    the first proposals, as running totals in steps, and `gap` is how close the bound must come.
 
     With a `target`, the question is whether any plan reaches it: the solve ends as soon as one does, and
     goes on past its gap until that is settled.
@@ -28,16 +35,23 @@ class Incumbent:
         plans: Iterable[Floats],
         target: float = -math.inf,
     ) -> None:
-        self.objective, self.grid, self.gap, self.target = objective, grid, gap, target
-        self._on_progress: Callable[[SolveProgress], None] = lambda _: None
-        self.quantities = np.zeros(objective.lattice.orders)
-        self.totals = self.steps = np.zeros(objective.lattice.orders + 1)
+        self.objective = objective
+        self.grid = grid
+        self.gap = gap
+        self.target = target
+        no_orders = np.zeros(objective.lattice.orders + 1)
+        self.plan = CleanPlan(quantities=no_orders[1:], totals=no_orders, steps=no_orders)
         self.score = Score(math.inf, math.inf)
         self.bound = 0.0
-        for steps in {steps.tobytes(): steps for steps in (self.steps, *plans)}.values():
+        self._on_progress: Callable[[SolveProgress], None] = lambda _: None
+        self._gain_time = time.monotonic()
+        self._gain_value = math.inf
+        distinct = {steps.tobytes(): steps for steps in (no_orders, *plans)}
+        for steps in distinct.values():
             self.offer(steps)
 
     def watch(self, on_progress: Callable[[SolveProgress], None]) -> None:
+        """Reports to `on_progress` now, and at each better plan or bound."""
         self._on_progress = on_progress
         self._report()
 
@@ -57,12 +71,20 @@ class Incumbent:
     def is_proven(self) -> bool:
         return self.bound >= self.cutoff
 
+    def last_gain(self) -> float:
+        """When the plan last became noticeably better."""
+        return self._gain_time
+
     def offer(self, steps: Floats) -> Score:
         """Considers the plan with these running totals, in steps of the grid, and returns its score."""
         plan = self.grid.clean(steps)
         score = self.objective.score(plan.quantities, plan.totals)
         if score < self.score and score.worst <= self.objective.most_accepted:
-            (self.quantities, self.totals, self.steps), self.score = plan, score
+            self.plan = plan
+            self.score = score
+            if score.value < self._gain_value * (1 - _GAIN):
+                self._gain_time = time.monotonic()
+                self._gain_value = score.value
             self._report()
         return score
 
@@ -82,7 +104,7 @@ Solver = Callable[[Incumbent, Clock], None]
 
 
 def progress(objective: float, bound: float) -> SolveProgress:
+    """A plan's objective beside a bound, with the gap between them."""
     bound = min(bound, objective)
-    return SolveProgress(
-        objective=objective, bound=bound, gap=(objective - bound) / objective if objective else 0.0
-    )
+    gap = (objective - bound) / objective if objective else 0.0
+    return SolveProgress(objective=objective, bound=bound, gap=gap)

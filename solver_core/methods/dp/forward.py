@@ -1,0 +1,114 @@
+"""The plan DP's forward pass: reduced-cost fixing.
+
+A node's cost so far plus its cost-to-go is the least value of any plan through it. Whatever puts that above
+a cutoff can go: a range of totals, an arrival, or an order's choice.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.compiled import Flags, Ints, bare_kernel
+from solver_core.methods.dp.curves import (
+    Curve,
+    add,
+    clip,
+    empty,
+    lower,
+    minimum,
+    mirror,
+    raise_by,
+    span_below,
+)
+from solver_core.methods.dp.ordering import place_order
+from solver_core.methods.dp.passes import FULL, SLICE, Layout, Pass, plus_cell, store, stored, weighted_terms
+from solver_core.methods.shared.choices import NO_ORDER
+from solver_core.scenarios.lattice import NO_MOVE
+
+# This pass keeps about one row of every twenty that it writes.
+_KEPT_ROWS = SLICE // 20
+
+
+class Fixing(NamedTuple):
+    """A forward pass's own state."""
+
+    cutoff: float
+    so_far: Ints  # by node: the rows of the least cost of reaching it
+    possible: Flags  # by order and choice: whether a plan within the cutoff can make it
+
+
+@bare_kernel
+def forward(layout: Layout, work: Pass, fixing: Fixing, node: int, first_free: int) -> tuple[int, int]:
+    """After a backward pass, cuts the region's `low` and `high` in place, from `node` on.
+
+    Returns the next node and the first free row of the pool.
+    """
+    pool = work.pool
+    region = work.region
+    slice_end = first_free + _KEPT_ROWS
+    while node < len(layout.cell) and first_free < slice_end:
+        through = add(pool, first_free, stored(fixing.so_far, node), stored(work.to_go, node))
+        low, high = span_below(pool, through, fixing.cutoff)
+        low = max(low - layout.margin, region.low[node])
+        high = min(high + layout.margin, region.high[node])
+        closed = layout.after_close[node] if low <= high else NO_MOVE
+        received = layout.after_arrival[node] if low <= high else NO_MOVE
+
+        here = clip(pool, through.stop, stored(fixing.so_far, node), low, high)
+        closing = empty(here.stop)
+        if closed != NO_MOVE:
+            closing = plus_cell(
+                pool, here.stop, here, layout.stock_cost, layout.cell[node], work.weights.path, low, high
+            )
+            closing = lower(pool, closing.stop, closing, stored(fixing.so_far, closed))
+        arriving = empty(closing.stop)
+        if received != NO_MOVE:
+            arriving = _take_in_order(layout, work, fixing, closing.stop, here, node)
+        if arriving.stop >= len(pool):
+            return node, FULL
+
+        for after, curve in ((closed, closing), (received, arriving)):
+            if after != NO_MOVE:
+                kept = clip(pool, first_free, curve, region.low[after], region.high[after])
+                store(fixing.so_far, after, kept)
+                first_free = kept.stop
+        region.low[node] = low
+        region.high[node] = high
+        node += 1
+    return node, first_free
+
+
+@bare_kernel
+def _take_in_order(
+    layout: Layout, work: Pass, fixing: Fixing, first_free: int, here: Curve, node: int
+) -> Curve:
+    """The cost so far at the node after the next arrival, by every way to it that is known by now."""
+    pool = work.pool
+    received = layout.after_arrival[node]
+    cell = layout.cell[node]
+    order = layout.arrived[cell]
+    result = clip(pool, first_free, stored(fixing.so_far, received), 0.0, np.inf)
+    for choice in range(work.region.first_choice[order], work.region.last_choice[order] + 1):
+        terms = weighted_terms(layout.terms, order, choice, work.weights.orders)
+        if terms.least > terms.most:
+            continue
+        curve = here
+        first_free = result.stop
+        if choice != NO_ORDER:
+            # Forwards an order lowers -x, just as backwards it raises x.
+            curve = mirror(pool, first_free, here)
+            curve = place_order(pool, curve.stop, curve, terms, may_skip=False)
+            curve = mirror(pool, curve.stop, curve)
+            if curve.stop >= len(pool):
+                return curve
+            curve = clip(pool, curve.start, curve, 0.0, layout.highest[order])
+            first_free = curve.stop
+        curve = add(pool, first_free, curve, stored(work.level_costs, order + 1))
+        raise_by(pool, curve, work.weights.deviation * layout.deviations[cell])
+        through = add(pool, curve.stop, curve, stored(work.to_go, received))
+        if through.stop >= len(pool):
+            return through
+        if minimum(pool, through) <= fixing.cutoff:
+            fixing.possible[order, choice] = True
+            result = lower(pool, curve.stop, result, curve)
+    return result

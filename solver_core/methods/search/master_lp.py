@@ -1,0 +1,246 @@
+"""The restricted master LP, compiled: the cheapest mix of known plans, against known scenarios.
+
+    minimise  sum of share[plan] * own cost[plan]  +  worst weight * worst  +  penalty * excess
+    so that   the shares sum to 1
+              worst >= the mix's cost in the scenario     for each known scenario
+              worst - excess <= cap                       if there is a cap
+              the mix's best cases deviate within budget  if the DP only prices that
+
+A plan's own cost is the part of the objective that is not the worst cost. A mix's cost is the mix of its
+plans' costs. In the tableau all costs are scaled to about 1.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.compiled import Floats, Ints, bare_kernel, kernel
+from solver_core.costs.convex import ConvexCosts, cost_at
+from solver_core.methods.search.simplex import (
+    TOLERANCE,
+    Tableau,
+    add_constraint,
+    add_variable,
+    clear,
+    optimise,
+    read_solution,
+)
+from solver_core.methods.shared.choices import PRICE, SETUP, cheapest_choice
+from solver_core.scenarios.graph import WORST, Graph, longest_path
+from solver_core.scenarios.lattice import Cells
+
+# The variables, and the constraints, that come before those of the plans and the scenarios.
+_WORST_COST, EXCESS = range(2)
+_SHARES_ROW, _CAP_ROW, DEVIATIONS_ROW = range(3)
+FIRST_KNOWN = 3
+# The entries of `Store.used`.
+PLANS, SCENARIOS = range(2)
+# How `solve_and_separate` ends.
+SOLVED, BUSY, CROWDED, STUCK = range(4)
+# A scaled cost beyond this would drown the others in the simplex. Such a plan is of no use either way.
+_DEAREST = 1e6
+# Graph nodes visited between two looks at the clock: some tens of milliseconds. A re-solve counts as more.
+_SLICE, _NODES_PER_SOLVE = 10_000_000, 100_000
+
+
+class Costing(NamedTuple):
+    """How a plan is costed in one region, with quantities in steps of the grid."""
+
+    cells: Cells
+    stock_cost: ConvexCosts  # by cell
+    terms: Floats  # by order, choice and column
+    first_choice: Ints  # by order
+    last_choice: Ints
+    cell_weights: Floats
+    best_weight: float
+    worst_weight: float
+    cap: float
+    deviations: Ints  # by cell: of the best case if the next order arrives there, where the DP prices them
+    most_deviations: float
+    penalty: float  # per unit of excess, both scaled
+    value_scale: float  # what the objective's row is divided by
+    worst_scale: float  # what the scenarios' rows and the cap's are divided by
+
+
+class Store(NamedTuple):
+    """The master's columns and rows in their own terms, and its solution."""
+
+    # By plan.
+    steps: Floats
+    arrivals: Ints  # of its best case
+    choices: Ints
+    cell_costs: Floats
+    order_cost: Floats
+    # By scenario: the cell in which each demand period closes. The last row is scratch.
+    closed: Ints
+    used: Ints
+    # As `read_solution` leaves them.
+    variables: Floats
+    surpluses: Floats
+    coefficients: Floats  # of the row or column that is being entered
+
+
+@bare_kernel
+def _closed_cells(costing: Costing, arrivals: Ints, closed: Ints) -> int:
+    """Fills in `closed` for the scenario with these arrivals, and returns its priced deviations."""
+    cells = costing.cells
+    cell = deviations = 0
+    while cell < len(cells.period) - 1:
+        order = cells.arrived[cell]
+        if order < len(arrivals) and arrivals[order] == cells.period[cell]:
+            deviations += costing.deviations[cell]
+            cell = cells.after_arrival[cell]
+        else:
+            if cells.demand_index[cell] >= 0:
+                closed[cells.demand_index[cell]] = cell
+            cell = cells.after_close[cell]
+    return deviations
+
+
+@bare_kernel
+def _stock_cost_in(store: Store, plan: int, scenario: int) -> float:
+    cell_costs = store.cell_costs[plan]
+    cost = 0.0
+    for cell in store.closed[scenario]:
+        cost += cell_costs[cell]
+    return cost
+
+
+@bare_kernel
+def _coefficient(store: Store, costing: Costing, plan: int, scenario: int) -> float:
+    cost = store.order_cost[plan] + _stock_cost_in(store, plan, scenario)
+    return -min(float(cost) / costing.worst_scale, _DEAREST)
+
+
+@bare_kernel
+def _cost_plan(store: Store, costing: Costing, plan: int) -> None:
+    """Fills in the plan's choices, its order cost and the cost of closing each cell."""
+    steps = store.steps[plan]
+    order_cost = 0.0
+    for order in range(len(steps) - 1):
+        size = steps[order + 1] - steps[order]
+        choice = cheapest_choice(
+            costing.terms, order, size, costing.first_choice[order], costing.last_choice[order]
+        )
+        store.choices[plan, order] = choice
+        order_cost += costing.terms[order, choice, SETUP] + costing.terms[order, choice, PRICE] * size
+    store.order_cost[plan] = order_cost
+    for cell in range(len(costing.cell_weights)):
+        store.cell_costs[plan, cell] = cost_at(costing.stock_cost, cell, steps[costing.cells.arrived[cell]])
+
+
+@bare_kernel
+def enter_plan(tableau: Tableau, store: Store, costing: Costing) -> float:
+    """Adds the next plan of the store as a column, and returns its reduced cost."""
+    plan = store.used[PLANS]
+    store.used[PLANS] += 1
+    _cost_plan(store, costing, plan)
+    own_cost = (1 - costing.worst_weight) * store.order_cost[plan]
+    for cell in range(len(costing.cell_weights)):
+        own_cost += costing.cell_weights[cell] * store.cell_costs[plan, cell]
+    column = store.coefficients
+    column[_SHARES_ROW] = 1.0
+    column[_CAP_ROW] = column[DEVIATIONS_ROW] = 0.0
+    if costing.best_weight:
+        best_case = len(store.closed) - 1
+        deviations = _closed_cells(costing, store.arrivals[plan], store.closed[best_case])
+        column[DEVIATIONS_ROW] = -deviations / (costing.most_deviations + 1)
+        own_cost += costing.best_weight * _stock_cost_in(store, plan, best_case)
+    for scenario in range(store.used[SCENARIOS]):
+        column[FIRST_KNOWN + scenario] = _coefficient(store, costing, plan, scenario)
+    return add_variable(tableau, FIRST_KNOWN + plan, column, min(own_cost / costing.value_scale, _DEAREST))
+
+
+@bare_kernel
+def _enter_scenario(tableau: Tableau, store: Store, costing: Costing) -> float:
+    """Adds the store's next scenario as a row, and returns its surplus: negative if the mix breaks it."""
+    scenario = store.used[SCENARIOS]
+    store.used[SCENARIOS] += 1
+    row = store.coefficients
+    row[_WORST_COST] = 1.0
+    row[EXCESS] = 0.0
+    for plan in range(store.used[PLANS]):
+        row[FIRST_KNOWN + plan] = _coefficient(store, costing, plan, scenario)
+    return add_constraint(tableau, FIRST_KNOWN + scenario, row, 0.0)
+
+
+@bare_kernel
+def restart(tableau: Tableau, store: Store, costing: Costing, plans: int, scenarios: int) -> None:
+    """Builds the master afresh from the first plans and scenarios of the store."""
+    clear(tableau)
+    row = store.coefficients
+    add_variable(tableau, _WORST_COST, row, costing.worst_weight * costing.worst_scale / costing.value_scale)
+    add_variable(tableau, EXCESS, row, costing.penalty)
+    row[_WORST_COST] = row[EXCESS] = 0.0
+    add_constraint(tableau, _SHARES_ROW, row, 1.0)
+    # The excess pays for too many deviations as well, so that the master always has a solution.
+    row[EXCESS] = 1.0
+    if costing.most_deviations < np.inf:
+        add_constraint(tableau, DEVIATIONS_ROW, row, -costing.most_deviations / (costing.most_deviations + 1))
+    if costing.cap < np.inf:
+        row[_WORST_COST] = -1.0
+        add_constraint(tableau, _CAP_ROW, row, -costing.cap / costing.worst_scale)
+    store.used[PLANS] = store.used[SCENARIOS] = 0
+    for _ in range(scenarios):
+        _enter_scenario(tableau, store, costing)
+    for _ in range(plans):
+        enter_plan(tableau, store, costing)
+
+
+@kernel
+def solve_and_separate(
+    tableau: Tableau, store: Store, costing: Costing, graph: Graph, tolerance: float
+) -> int:
+    """Solves the master, and adds the mix's worst scenario until that costs at most `tolerance` more.
+
+    Returns SOLVED, BUSY if it must be called again, CROWDED if the store is full, or STUCK on rounding.
+    """
+    arrivals = np.empty(len(costing.first_choice), np.int64)
+    cell_costs = np.empty(len(costing.cell_weights))
+    for _ in range(1 + _SLICE // (len(graph.cell) + _NODES_PER_SOLVE)):
+        if not optimise(tableau):
+            return STUCK
+        read_solution(tableau, store.variables, store.surpluses)
+        worst = _cost_mix(store, cell_costs) + longest_path(graph, costing.cells, cell_costs, WORST, arrivals)
+        # With no weight on it, the worst cost is free to rise to the cap.
+        believed = max(
+            store.variables[_WORST_COST], 0.0 if costing.worst_weight else costing.cap / costing.worst_scale
+        )
+        if worst / costing.worst_scale <= believed + max(tolerance / costing.worst_scale, 2 * TOLERANCE):
+            return SOLVED
+        if store.used[SCENARIOS] == len(store.closed) - 1:
+            return CROWDED
+        _closed_cells(costing, arrivals, store.closed[store.used[SCENARIOS]])
+        if _enter_scenario(tableau, store, costing) >= -TOLERANCE:
+            read_solution(tableau, store.variables, store.surpluses)
+            return SOLVED
+    return BUSY
+
+
+@bare_kernel
+def _cost_mix(store: Store, cell_costs: Floats) -> float:
+    """Fills in the mix's cost of closing each cell, and returns its order cost."""
+    order_cost = 0.0
+    for cell in range(len(cell_costs)):
+        cell_costs[cell] = 0.0
+    for plan in range(store.used[PLANS]):
+        share = store.variables[FIRST_KNOWN + plan]
+        if share > 0:
+            order_cost += share * store.order_cost[plan]
+            costs = store.cell_costs[plan]
+            for cell in range(len(cell_costs)):
+                cell_costs[cell] += share * costs[cell]
+    return order_cost
+
+
+@bare_kernel
+def scenario_duals(store: Store, costing: Costing, by_cell: Floats) -> float:
+    """Adds each scenario's dual to the cells that it closes, and returns the sum of the duals."""
+    total = 0.0
+    for scenario in range(store.used[SCENARIOS]):
+        dual = -store.surpluses[FIRST_KNOWN + scenario] * costing.value_scale / costing.worst_scale
+        if dual > 0:
+            total += dual
+            for cell in store.closed[scenario]:
+                by_cell[cell] += dual
+    return total

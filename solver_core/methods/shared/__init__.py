@@ -1,0 +1,1 @@
+"""What all solvers work with: the objective, the grid of quantities, the incumbent and the clock."""
