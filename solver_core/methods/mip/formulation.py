@@ -151,7 +151,7 @@ class Formulation:
         return min(float(tiers[0, SETUP]) / self.money, _DEAREST) * setup + self.weighted(prices, parts)
 
     def _add_max_stock(self) -> None:
-        """Each total is within what the orders up to it allow, and its own order's limit if that is placed."""
+        """Each total is within what the orders up to it allow, and its own order's limit if placed."""
         grid = self._grid
         total: Linear = 0.0
         limits = zip(
