@@ -64,6 +64,17 @@ def read(path: Path) -> bytes:
         raise CommandError(f"cannot read {path}: {error.strerror}") from None
 
 
+def json_option(text: str | None, flag: str) -> object:
+    """The value of a flag that takes a JSON object, or the name of a file with one."""
+    if text is None:
+        return None
+    is_inline = text.lstrip().startswith("{")
+    try:
+        return read_json(os.fsencode(text) if is_inline else read(Path(text)))
+    except ValidationError as error:
+        raise CommandError(f"{flag}: {error.errors()[0]['msg']}") from None
+
+
 def _names(instances: list[Instance]) -> str:
     return listed(instance.name or "" for instance in instances)
 
@@ -80,9 +91,5 @@ def _import_options(defaults: str | None, options: list[str]) -> ImportOptions:
             )
         fields[name] = value
     if defaults is not None:
-        inline = defaults.lstrip().startswith("{")
-        try:
-            fields["defaults"] = read_json(os.fsencode(defaults) if inline else read(Path(defaults)))
-        except ValidationError as error:
-            raise CommandError(f"--defaults: {error.errors()[0]['msg']}") from None
+        fields["defaults"] = json_option(defaults, "--defaults")
     return ImportOptions.model_validate(fields)
