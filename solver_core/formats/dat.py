@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from solver_core.formats.draft import Draft, FieldPath
-from solver_core.formats.messages import bad_file, quoted
+from solver_core.formats.draft import Draft
+from solver_core.formats.messages import FieldPath, bad_file, quoted
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _BUDGETED = {"GAMMAD": "count", "GAMMA1": "count", "GAMMAC": "total", "GAMMA2": "total"}

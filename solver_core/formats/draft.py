@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Any
 
 from pydantic import ValidationError
 
-from solver_core.formats.messages import refusals
+from solver_core.formats.messages import FieldPath, refusals
 from solver_core.problem.instance import Instance
 from solver_core.problem.limits import Limits, check_instance
 
-FieldPath = tuple[str | int, ...]
+# An instance has one of these, so the file's overrules the other in `defaults`.
+_SHORTAGE_FIELDS = ("service_level", "backorder_cost")
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,11 @@ class Draft:
 
 def _merged(defaults: Mapping[str, Any], fields: Mapping[str, Any]) -> dict[str, Any]:
     merged = {**defaults, **fields}
-    under, over = defaults.get("lead_time"), fields.get("lead_time")
+    for given, rival in permutations(_SHORTAGE_FIELDS):
+        if fields.get(given) is not None and rival not in fields:
+            merged.pop(rival, None)
+    under = defaults.get("lead_time")
+    over = fields.get("lead_time")
     if isinstance(under, dict) and isinstance(over, dict):
         merged["lead_time"] = under | over
     return merged

@@ -11,7 +11,7 @@ from solver_core.formats.draft import Draft
 from solver_core.formats.json_text import parse_json
 from solver_core.formats.messages import FileWarning, Warnings, bad_file, blaming, quoted
 from solver_core.formats.options import FileLimits, ImportOptions
-from solver_core.formats.sheets.table import is_workbook
+from solver_core.formats.sheets.containers import is_workbook
 from solver_core.formats.sheets.xlsx_parts import damaged
 from solver_core.formats.text import file_text
 from solver_core.problem.instance import Instance

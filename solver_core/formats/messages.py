@@ -40,9 +40,9 @@ class Warnings:
         self._first: dict[tuple[str, str], str] = {}
         self._counts: Counter[tuple[str, str]] = Counter()
 
-    def add(self, code: str, message: str, about: str = "") -> None:
+    def add(self, code: str, message: str, about: str = "", times: int = 1) -> None:
         self._first.setdefault((code, about), message)
-        self._counts[code, about] += 1
+        self._counts[code, about] += times
 
     def summary(self) -> list[FileWarning]:
         return [

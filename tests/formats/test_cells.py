@@ -42,7 +42,7 @@ def test_negative_spellings(cell):
     assert only(f"period;demand;initial_stock\n1;5;{cell}\n").initial_stock == -40
 
 
-@pytest.mark.parametrize("cell", ["1,25,0", "1.2.3", "12 5", "5%", "NaN", "inf", "1_000", "0x10", "5 pcs"])
+@pytest.mark.parametrize("cell", ["1,25,0", "1.2.3", "12 5", "5%", "NaN", "inf", "1_000", "0x10", "5 apples"])
 def test_what_is_no_number_is_refused(cell):
     assert f'cell B2 (row 2, column "demand"): expected a number, not "{cell}"' in refused(numbers(cell))
 

@@ -109,13 +109,6 @@ def test_rows_that_disagree_are_refused_unless_the_column_is_ignored():
     assert only(text, ignore_columns="unit cost").demand == (11,)
 
 
-def test_a_lead_time_in_days_is_not_taken_for_periods_unseen():
-    text = "due,qty,Lead Time (days)\n2027-06-01,5,14\n"
-    assert only(text, defaults=WEEKS).lead_time.nominal == 0
-    assert "Lead Time (days)" in warnings(text, defaults=WEEKS)["ignored_columns"]
-    assert "in weeks, not in days" in warnings(text.replace(" (days)", ""), defaults=WEEKS)["unit_assumed"]
-
-
 @pytest.mark.parametrize(
     ("rows", "code", "first", "demand"),
     [

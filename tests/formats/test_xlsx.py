@@ -10,6 +10,7 @@ import pytest
 import xlsxwriter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
+from solver_core.formats.sheets.xlsx_parts import Package
 from solver_core.formats.sheets.xlsx_rows import xlsx_grids
 from tests.formats.sheets import (
     SHEET,
@@ -78,7 +79,7 @@ def test_cells_are_read_as_openpyxl_reads_them(write):
         for cell in row
         if cell.value is not None
     }
-    [grid] = xlsx_grids(content, None, 1)
+    [grid] = xlsx_grids(Package(content, 1), None)
     assert {(row.number, column): cell for row in grid.rows for column, cell in row.cells.items()} == expected
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from solver_core.formats.demand.layout import PER_DEMAND_PERIOD, PER_ITEM, PER_ORDER_PERIOD
 from solver_core.formats.demand.timeline import Timeline
-from solver_core.formats.draft import Draft, FieldPath
-from solver_core.formats.messages import bad_file, quoted
+from solver_core.formats.draft import Draft
+from solver_core.formats.messages import FieldPath, bad_file, quoted
 from solver_core.formats.sheets.table import Table
 from solver_core.problem.fields import LAST_PERIOD, refusal
 

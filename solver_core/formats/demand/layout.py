@@ -1,22 +1,23 @@
 """The columns of a demand sheet, and the headers that they go by."""
 
 from solver_core.formats.options import ImportOptions
-from solver_core.formats.sheets.headers import ANY_NOTE, CODE, ITEM_HEADERS, Layout, Role, spelling
+from solver_core.formats.sheets.headers import Layout, Role
+from solver_core.formats.words import spelling
 
 _QUANTITY = "(qty|quantity|quantities|units|demand)"
 _DEMAND = (
     f"((order|ordered|open|required|req|requested|requirement|demand|forecast|sales|total|gross|lineitem|item)?"
     f"{_QUANTITY}(ordered|required|open|due)?|(gross)?requirements?|(demand|sales)?forecast"
-    f"|menge|bedarf|bedarfsmenge|quantite|demande|cantidad|demanda|quantita|aantal){ANY_NOTE}",
-    f"(sales|usage|consumption|volume|pcs|pieces){ANY_NOTE}",
+    f"|menge|bedarf|bedarfsmenge|quantite|demande|cantidad|demanda|quantita|aantal)",
+    "(sales|usage|consumption|volume|pcs|pieces)",
 )
-_PERIOD = (f"(period|periode|periodo|week|wk|month|day|bucket|woche|kw|monat|semaine|mois){CODE}?{ANY_NOTE}",)
+_PERIOD = ("(period|periode|periodo|week|wk|month|day|bucket|woche|kw|monat|semaine|mois)(no|nr|number)?",)
 _DUE = "(due|delivery|deliv|del|need|needed|required|req|requested|requirements?|demand|ship)"
 _DATE = (
     f"((requested|required|scheduled|planned)?{_DUE}(date|dt|on|by|bydate)|date{_DUE}|due|delivery"
-    f"|liefer(datum|termin)|bedarfs(datum|termin)|datedelivraison|fechadeentrega){ANY_NOTE}",
-    f"(date|datum|termin|fecha|(week|month|period)(start|starting|beginning|commencing|of)(date)?){ANY_NOTE}",
-    f"(orderdate|salesdate|shippingdate){ANY_NOTE}",
+    f"|liefer(datum|termin)|bedarfs(datum|termin)|datedelivraison|fechadeentrega)",
+    "(date|datum|termin|fecha|(week|month|period)(start|starting|beginning|commencing|of)(date)?)",
+    "(orderdate|salesdate|shippingdate)",
 )
 # Any other note, such as (days) or (% a year), may mean another unit, so its column is not taken.
 _MONEY = r"s?(\(([$€£]|usd|eur|gbp|chf|pln)\))?"
@@ -44,7 +45,7 @@ FIELDS = PER_DEMAND_PERIOD | PER_ORDER_PERIOD | PER_ITEM | {"scheduled_receipts"
 
 def demand_layout(options: ImportOptions) -> Layout:
     roles = {
-        "item": Role("item", ITEM_HEADERS, "item_column", options.item_column),
+        "item": Role("item", ("item", "item_name"), "item_column", options.item_column),
         "period": Role("period", _PERIOD, "period_column", options.period_column),
         "date": Role("date", _DATE, "date_column", options.date_column),
         "demand": Role("demand", _DEMAND, "demand_column", options.demand_column),

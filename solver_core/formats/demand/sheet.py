@@ -10,10 +10,10 @@ from solver_core.formats.demand.notes import drop_totals_and_notes
 from solver_core.formats.demand.timeline import Timeline, read_timeline, time_role
 from solver_core.formats.messages import Warnings, bad_file, listed, quoted
 from solver_core.formats.options import FileLimits, ImportOptions
-from solver_core.formats.sheets.headers import spelling
 from solver_core.formats.sheets.names import read_names
 from solver_core.formats.sheets.numbers import read_numbers
 from solver_core.formats.sheets.table import Table, read_table
+from solver_core.formats.words import spelling
 from solver_core.problem.fields import LARGEST_NUMBER, refusal
 
 _YEAR_ENDS = (12, 52, 53)

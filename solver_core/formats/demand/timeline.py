@@ -10,9 +10,9 @@ from solver_core.formats.messages import bad_file, blaming, quoted
 from solver_core.formats.options import ImportOptions
 from solver_core.formats.sheets.date_spellings import spelled
 from solver_core.formats.sheets.dates import Dated, read_dates
-from solver_core.formats.sheets.headers import spelling
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.table import Table
+from solver_core.formats.words import spelling
 from solver_core.problem.calendar import Calendar, PeriodLength
 from solver_core.problem.fields import LAST_PERIOD, refusal
 

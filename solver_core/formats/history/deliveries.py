@@ -11,27 +11,28 @@ from pydantic import Field
 from solver_core.formats.messages import Warnings, bad_file, quoted
 from solver_core.formats.options import FileLimits, HistoryOptions
 from solver_core.formats.sheets.dates import Dated, read_dates
-from solver_core.formats.sheets.headers import ANY_NOTE, CODE, ITEM_HEADERS, Layout, Role, spelling
+from solver_core.formats.sheets.headers import Layout, Role
 from solver_core.formats.sheets.names import read_names
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.table import Table, read_table
+from solver_core.formats.words import spelling
 from solver_core.problem.fields import Model
 
 _ORDER = "(order|ordered|po|purchase|purchaseorder)"
 _ORDERED = (
     f"({_ORDER}((sent|placed|issued?|created|creation|released?)(to[a-z]+?)?)?(date|dt|on|at)|date(of)?{_ORDER}"
-    f"|ordered|orderplaced|bestelldatum|bestelltam|datedecommande|fechadepedido){ANY_NOTE}",
-    f"((document|doc|created|creation|placed|issue)(date|on|at)|placed|belegdatum){ANY_NOTE}",
+    f"|ordered|orderplaced|bestelldatum|bestelltam|datedecommande|fechadepedido)",
+    "((document|doc|created|creation|placed|issue)(date|on|at)|placed|belegdatum)",
 )
 _RECEIPT = "(received|receipt|receive|receiving|goodsreceipt|goodsreceived|gr|grn|delivered|arrived|arrival)"
 _RECEIVED = (
     f"((actual)?{_RECEIPT}(to[a-z]+?)?(date|dt|on|at)|date(of)?{_RECEIPT}|actualdelivery(date)?|received|delivered"
-    f"|arrived|goodsreceipt|wareneingang(sdatum)?|datedereception|fechaderecepcion){ANY_NOTE}",
+    f"|arrived|goodsreceipt|wareneingang(sdatum)?|datedereception|fechaderecepcion)",
     # Often the date promised, so any surer header wins.
-    f"(deliverydate|postingdate|lieferdatum){ANY_NOTE}",
+    "(deliverydate|postingdate|lieferdatum)",
 )
 _SUPPLIER = "(supplier|vendor|lieferant|fournisseur|proveedor)"
-_GROUPS = {"supplier": (_SUPPLIER, f"{_SUPPLIER}name", f"{_SUPPLIER}{CODE}"), "item": ITEM_HEADERS}
+_GROUPS = {"supplier": (_SUPPLIER, f"{_SUPPLIER}name", "supplier_code"), "item": ("item", "item_name")}
 _WHOLE_FILE, _UNNAMED = "all", "(blank)"
 
 

@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 from solver_core.formats.messages import bad_file
 from solver_core.formats.sheets.rows import MOST_COLUMNS, Cell, Grid, Row
@@ -13,7 +14,9 @@ _LINE = re.compile(r".*\n|.+")
 # Exporters wrap codes as ="007" so that Excel keeps the zeros, and put ' before what looks like a formula.
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"|\'([=+\-@\d].*)')
 # The width of a spreadsheet, and twice its height.
-_MOST_FIELDS, _MOST_LINES = 2**14, 2**21
+_MOST_FIELDS = 2**14
+_MOST_LINES = 2**21
+_CELLS_REMEMBERED = 2**16
 
 
 def csv_grids(text: str) -> Iterator[Grid]:
@@ -30,24 +33,26 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     text = re.sub(f'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
     lines = (line[0] for line in _LINE.finditer(text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ", strict=True)
+    # Equal cells become one object, which is most of what keeps a wide sheet small.
+    cleaned = lru_cache(maxsize=_CELLS_REMEMBERED)(_cleaned)
     number = 0
     try:
         for number, fields in enumerate(reader, 1):
-            if any(fields) and (cells := _cells(number, fields)):
+            if any(fields) and (cells := _cells(number, fields, cleaned)):
                 yield Row(number, cells, len(fields))
     except csv.Error:
         message = 'has a quotation mark that is not closed, or an overlong cell; write " inside quotes as ""'
         raise bad_file(f"row {number + 1} {message}") from None
 
 
-def _cells(number: int, fields: list[str]) -> dict[int, Cell]:
+def _cells(number: int, fields: list[str], cleaned: Callable[[str], str]) -> dict[int, Cell]:
     if len(fields) > MOST_COLUMNS and (len(fields) > _MOST_FIELDS or any(fields[MOST_COLUMNS:])):
         raise bad_file(f"row {number} has more than {MOST_COLUMNS:,} columns")
-    cells: dict[int, Cell] = {}
-    for column, field in enumerate(fields):
-        text = field.strip()
-        if text and text[0] in "='" and (kept := _KEPT_AS_TEXT.fullmatch(text)):
-            text = (kept[1] or kept[2] or "").strip()
-        if text:
-            cells[column] = text
-    return cells
+    return {column: text for column, text in enumerate(map(cleaned, fields)) if text}
+
+
+def _cleaned(field: str) -> str:
+    text = field.strip()
+    if text and text[0] in "='" and (kept := _KEPT_AS_TEXT.fullmatch(text)):
+        return (kept[1] or kept[2] or "").strip()
+    return text

@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable
 from datetime import date, timedelta
-from functools import partial
+from functools import cache, partial
+from itertools import chain
 from typing import NamedTuple, get_args
 
 from solver_core.formats.options import DateOrder
 from solver_core.formats.sheets.rows import SPREADSHEET_EPOCH, Cell
+from solver_core.formats.words import phrases, spelling
 from solver_core.problem.calendar import PeriodLength
 
 ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
@@ -16,28 +19,11 @@ ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 _YEARS = range(1950, 2200)
 _SERIALS = range(25_569, 73_051)  # 1970 to 2099
 _LONGEST = 80
-# English, German, French, Spanish, Italian, Dutch and Portuguese. Any start of three letters or more counts.
-_MONTH_NAMES = (
-    "january januar janner janvier enero gennaio januari janeiro",
-    "february februar fevrier febrero febbraio februari fevereiro",
-    "march marz maerz mrz mars marzo maart mrt marco",
-    "april avril abril aprile",
-    "may mai mayo maggio mei maio",
-    "june juni juin junio giugno junho",
-    "july juli juillet julio luglio julho",
-    "august aout agosto augustus",
-    "september septembre septiembre settembre setembro",
-    "october oktober octobre octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro",
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
 )
-_MONTHS = {
-    name[:length]: month
-    for month, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-    if name[:length] != "jui"
-}
+_SHORTEST_MONTH = 3
 _TIME = re.compile(
     r"(?:t|,? (?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)?"
     r" ?(?:z|utc|gmt|[a-z]{2,3}t)? ?(?:[+-]\d\d:?(?:\d\d)?)?$"
@@ -82,6 +68,21 @@ def spelled(cell: Cell, *, months: bool = False) -> Spelled:
     return _from_parts(re.findall(r"\d+|[^\W\d]+", text), months)
 
 
+def month_number(word: str) -> int | None:
+    """From 1 to 12 for a month's name, or for a start of one that no other month shares."""
+    return _month_starts().get(word)
+
+
+@cache
+def _month_starts() -> dict[str, int]:
+    months: dict[str, set[int]] = defaultdict(set)
+    for month, meaning in enumerate(_MONTHS, 1):
+        for name in map(spelling, chain(*phrases()[meaning].values())):
+            for length in range(_SHORTEST_MONTH, len(name) + 1):
+                months[name[:length]].add(month)
+    return {start: found.pop() for start, found in months.items() if len(found) == 1}
+
+
 def is_serial(cell: Cell) -> bool:
     """Whether a cell is a spreadsheet's day number that has lost its date format."""
     if isinstance(cell, float):
@@ -102,9 +103,9 @@ def _from_parts(parts: list[str], months: bool) -> Spelled:
     words = [part for part in parts if not part.isdecimal()]
     if not words:
         return _from_numbers(numbers)
-    if len(words) > 1 or words[0] not in _MONTHS:
+    if len(words) > 1 or not month_number(words[0]):
         return Spelled({})
-    month = str(_MONTHS[words[0]])
+    month = str(month_number(words[0]))
     if len(numbers) == 2:
         year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
         return _sure(lambda: _date(year, month, day))

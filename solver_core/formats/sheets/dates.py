@@ -1,11 +1,12 @@
 """Columns of dates, each read in one order of day, month and year."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, timedelta
+from functools import partial
 from typing import NamedTuple
 
-from solver_core.formats.messages import bad_file, quoted
+from solver_core.formats.messages import Choice, Warnings, bad_file, doubt, quoted
 from solver_core.formats.options import DateOrder
 from solver_core.formats.sheets.date_spellings import ORDERS, Spelled, is_serial, spelled
 from solver_core.formats.sheets.rows import Cell
@@ -20,37 +21,50 @@ class Dated(NamedTuple):
     span: PeriodLength
 
 
+class DateCells(NamedTuple):
+    """Different cells that share one order of day and month, and where the first like each stands."""
+
+    cells: Sequence[Cell]
+    place_of: Callable[[Cell], str]
+
+
 def read_dates(
     table: Table, roles: list[str], order: DateOrder | None, *, months: bool = False
 ) -> dict[str, dict[Cell | None, Dated]]:
-    """For each role, the date of every cell that has one. 03/04/2027 is read as its own column orders
-    other dates, else as the other columns do."""
-    read = {role: {cell: spelled(cell, months=months) for cell in table.distinct(role)} for role in roles}
-    loose = {role: {cell: s for cell, s in read[role].items() if s.loose} for role in roles}
-    fitting = {role: [order] if order else _fitting(table, role, loose[role]) for role in roles}
+    """For each role, the date of every cell that has one."""
+    columns = {role: DateCells(table.distinct(role), partial(table.first_place, role)) for role in roles}
+    return settle_dates(columns, order, table.warnings, months=months)
+
+
+def settle_dates(
+    columns: Mapping[str, DateCells], order: DateOrder | None, warnings: Warnings, *, months: bool = False
+) -> dict[str, dict[Cell | None, Dated]]:
+    """03/04/2027 is read as its own column orders other dates, else as the other columns do."""
+    read = {role: {cell: spelled(cell, months=months) for cell in columns[role].cells} for role in columns}
+    loose = {role: {cell: s for cell, s in read[role].items() if s.loose} for role in columns}
+    fitting = {role: [order] if order else _fitting(columns[role], loose[role]) for role in columns}
     shared = [order for order in ORDERS if all(order in orders for orders in fitting.values())]
-    dates = {}
-    for role in roles:
-        chosen = _only_order(table, role, loose[role], shared or fitting[role])
-        _warn(table, role, read[role])
+    dates: dict[str, dict[Cell | None, Dated]] = {}
+    for role, column in columns.items():
+        chosen = _only_order(column, loose[role], shared or fitting[role])
+        _warn(column, role, read[role], warnings)
         if not order:
-            _warn_of_custom(table, role, loose, chosen)
-        column: dict[Cell | None, Dated] = {
+            _warn_of_custom(column, role, loose, chosen, warnings)
+        dates[role] = {
             cell: Dated(s.days[chosen], s.span) for cell, s in read[role].items() if chosen in s.days
         }
-        dates[role] = column
     return dates
 
 
-def _fitting(table: Table, role: str, loose: Mapping[Cell, Spelled]) -> list[DateOrder]:
+def _fitting(column: DateCells, loose: Mapping[Cell, Spelled]) -> list[DateOrder]:
     """The orders that make a date of every cell, less those that nobody would mean."""
     orders = list(ORDERS)
     for cell, spelling in loose.items():
         if not spelling.days.keys() & orders:
             other = next(c for c, s in loose.items() if not s.days.keys() & spelling.days.keys() or c == cell)
-            clash = f"{quoted(other)} in {table.first_place(role, other)}" if other != cell else "those above"
+            clash = f"{quoted(other)} in {column.place_of(other)}" if other != cell else "those above"
             message = f"{quoted(cell)} has day and month in another order than {clash}"
-            raise bad_file(f"{table.first_place(role, cell)}: {message}; correct it, or set `date_order`")
+            raise bad_file(f"{column.place_of(cell)}: {message}; correct it, or set `date_order`")
         orders = [order for order in orders if order in spelling.days]
     if loose and "dmy" in orders and all(_DOTTED.match(str(cell)) for cell in loose):
         orders = [order for order in orders if order != "mdy"]
@@ -67,17 +81,29 @@ def _range(days: Iterable[date]) -> timedelta:
     return ordered[-1] - ordered[0]
 
 
-def _only_order(table: Table, role: str, loose: Mapping[Cell, Spelled], orders: list[DateOrder]) -> DateOrder:
+def _only_order(column: DateCells, loose: Mapping[Cell, Spelled], orders: list[DateOrder]) -> DateOrder:
     for cell, spelling in loose.items():
         if len({spelling.days.get(order) for order in orders}) > 1:
             choices = " or ".join(f"`{order}` for {spelling.days[order]}" for order in orders)
             message = f"{quoted(cell)} is ambiguous; set `date_order` to {choices}"
-            raise bad_file(f"{table.first_place(role, cell)}: {message}")
+            answers = (
+                Choice(
+                    option="date_order",
+                    value=order,
+                    label=f"{quoted(cell)} is {spelling.days[order]:%d %B %Y}",
+                )
+                for order in orders
+            )
+            raise doubt(f"{column.place_of(cell)}: {message}", answers)
     return orders[0]
 
 
 def _warn_of_custom(
-    table: Table, role: str, loose: Mapping[str, Mapping[Cell, Spelled]], chosen: DateOrder
+    column: DateCells,
+    role: str,
+    loose: Mapping[str, Mapping[Cell, Spelled]],
+    chosen: DateOrder,
+    warnings: Warnings,
 ) -> None:
     """Says so where only custom, and no date in the file, rules out another order."""
     spellings = [spelling for column in loose.values() for spelling in column.values()]
@@ -85,15 +111,15 @@ def _warn_of_custom(
     for cell, spelling in loose[role].items():
         if any(spelling.days[order] != spelling.days[chosen] for order in possible):
             reading = f"{quoted(cell)} was read as {spelling.days[chosen]}; `date_order` changes that"
-            table.warnings.add("date_order_assumed", f"{table.first_place(role, cell)}: {reading}", role)
+            warnings.add("date_order_assumed", f"{column.place_of(cell)}: {reading}", role)
             return
 
 
-def _warn(table: Table, role: str, read: Mapping[Cell, Spelled]) -> None:
+def _warn(column: DateCells, role: str, read: Mapping[Cell, Spelled], warnings: Warnings) -> None:
     if serial := next(filter(is_serial, read), None):
         reading = f"{quoted(serial)} was read as the spreadsheet day number of {read[serial].days['dmy']}"
-        table.warnings.add("day_numbers", f"{table.first_place(role, serial)}: {reading}", role)
+        warnings.add("day_numbers", f"{column.place_of(serial)}: {reading}", role)
     text = next((cell for cell, spelling in read.items() if spelling.loose), None)
     if text and any(isinstance(cell, date) for cell in read):
         message = "is text among true dates; the spreadsheet may have swapped day and month in those"
-        table.warnings.add("mixed_dates", f"{table.first_place(role, text)}: {quoted(text)} {message}", role)
+        warnings.add("mixed_dates", f"{column.place_of(text)}: {quoted(text)} {message}", role)

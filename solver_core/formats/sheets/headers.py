@@ -1,83 +1,127 @@
-"""Which column holds what."""
+"""Roles for columns: which column holds what."""
 
 import re
-import unicodedata
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
 
-from solver_core.formats.messages import Warnings, bad_file, listed, quoted
-from solver_core.formats.sheets.rows import Row, cell_name
+from solver_core.formats.messages import listed, quoted
+from solver_core.formats.options import SheetOptions
+from solver_core.formats.sheets.headings import Heading, column_label
+from solver_core.formats.sheets.rows import Cell
+from solver_core.formats.words import pattern, phrases, spelling
+from solver_core.problem.fields import refusal
 
-# Patterns are matched against `spelling`, so they have no spaces, capitals or accents.
-ANY_NOTE = r"(\(.*\))?"
-CODE = "(code|no|nr|num|number|nummer|id|ref|reference)"
-ITEM_HEADERS = (
-    f"((item|material|sku|part|article|artikel|articulo){CODE}?|(product|stock|produkt){CODE}|matnr){ANY_NOTE}",
-    "product|produkt|produit|producto|(item|material|part|product|article)(name|description)",
-)
-_LONGEST_HEADER = 200
+Headings = Mapping[int, Heading]
+Columns = Mapping[int, Sequence[Cell | None]]
+# The positions of the columns that fit a role, in groups from the surest down.
+Candidates = list[list[int]]
 
 
 @dataclass(frozen=True)
 class Role:
-    """A kind of column. `patterns` go from the surest to the weakest, and `named` overrules them."""
+    """A kind of column.
+
+    Attributes:
+        what: Its name in a message.
+        meanings: What its header may mean in the table of words, from the surest to the weakest.
+        option: The option that names its column, if it has one besides `columns`.
+        named: The header that the caller gave, which overrules `meanings`.
+        many: Whether it takes every column that fits. `Table.keys` lists them.
+        narrow: Rules candidates out by their headings and cells, before the surest is taken.
+    """
 
     what: str
-    patterns: Sequence[str]
+    meanings: Sequence[str]
     option: str = ""
     named: str | None = None
-
-    def columns(self, spellings: Mapping[int, str]) -> list[list[int]]:
-        """The columns that fit, in groups from the surest down."""
-        patterns = [re.escape(spelling(self.named))] if self.named else self.patterns
-        groups = ([c for c, text in spellings.items() if re.fullmatch(p, text)] for p in patterns)
-        return [group for group in groups if group]
-
-
-def spelling(header: object) -> str:
-    """A header without its case, accents, spaces and punctuation. A note in brackets keeps them."""
-    text = f"{header:.15g}" if isinstance(header, float) else str(header)[:_LONGEST_HEADER]
-    text = unicodedata.normalize("NFKD", text).casefold().replace("[", "(").replace("]", ")")
-    return re.sub(r"[^\w()%$€£]|_", "", text.replace("#", "no")) or text
+    many: bool = False
+    narrow: Callable[[Candidates, Headings, Columns], Candidates] | None = None
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The columns to look for. A header has one role from each group in `required`."""
+    """The columns to look for.
+
+    Attributes:
+        roles: By the key under which the table will hold each.
+        required: A header has a role from each group. Of a group, only the first role found is kept.
+        ignored: The `spelling` of each header to leave out.
+        period_columns: For a layout that may have a column for each period: what each such column stands for.
+            A header that has them needs nothing in `required`.
+        other_tables: What the title of a table that is not wanted may mean.
+    """
 
     roles: Mapping[str, Role]
     required: Sequence[Sequence[str]]
     ignored: frozenset[str] = frozenset()
+    period_columns: Callable[[Headings], Mapping[int, Hashable]] | None = None
+    other_tables: Sequence[str] = ()
+    _ranks: dict[Heading, dict[str, int]] = field(default_factory=dict, init=False, compare=False)
 
-    def match(self, row: Row) -> dict[str, list[list[int]]]:
-        """The roles that a row has columns for. A column that the caller named has no other role."""
-        spellings = {column: spelling(cell) for column, cell in row.cells.items()}
-        taken = self.ignored | {spelling(role.named) for role in self.roles.values() if role.named}
-        free = {column: text for column, text in spellings.items() if text not in taken}
-        found = {name: role.columns(spellings if role.named else free) for name, role in self.roles.items()}
-        return {name: groups for name, groups in found.items() if groups}
+    def adjusted(self, options: SheetOptions) -> Self:
+        """With the columns that the caller names or ignores."""
+        roles = dict(self.roles)
+        for key, header in options.named_columns().items():
+            if key not in roles:
+                raise refusal(
+                    "columns", f"there is no role {quoted(key)}; expected one of {', '.join(roles)}"
+                )
+            roles[key] = replace(roles[key], named=header, option="columns")
+        ignored = self.ignored | {spelling(header) for header in options.ignored_columns()}
+        return replace(self, roles=roles, ignored=ignored)
 
-    def missing(self, found: Mapping[str, object]) -> list[list[Role]]:
-        groups = [[name] for name, role in self.roles.items() if role.named] + list(map(list, self.required))
-        return [[self.roles[name] for name in group] for group in groups if not found.keys() & group]
+    def wanted(self, headings: Headings) -> dict[int, Heading]:
+        """Less the ignored columns."""
+        unwanted = {position for name in self.ignored for position in columns_called(name, headings)}
+        return {position: heading for position, heading in headings.items() if position not in unwanted}
 
-    def choose(self, header: Row, warnings: Warnings) -> dict[str, int]:
-        """One column for each role found. Of the roles in a required group, the first found is kept."""
-        found = self.match(header)
-        for group in self.required:
-            first, *others = (name for name in group if name in found)
-            found[first] += [columns for name in others for columns in found.pop(name)]
-        return {name: _surest(self.roles[name], groups, header, warnings) for name, groups in found.items()}
+    def match(self, headings: Headings) -> dict[str, Candidates]:
+        """The roles that a header has columns for. A column that the caller named has no other role."""
+        named = {key: columns_called(role.named, headings) for key, role in self.roles.items() if role.named}
+        taken = {position for positions in named.values() for position in positions}
+        ranked: dict[str, dict[int, list[int]]] = {}
+        for position, heading in self.wanted(headings).items():
+            for key, rank in self._fitting(heading).items():
+                if position not in taken and key not in named:
+                    ranked.setdefault(key, {}).setdefault(rank, []).append(position)
+        found = {key: [groups[rank] for rank in sorted(groups)] for key, groups in ranked.items()}
+        found |= {key: [positions] for key, positions in named.items() if positions}
+        return {key: found[key] for key in self.roles if key in found}
+
+    def missing(self, found: Mapping[str, object], *, wide: bool = False) -> list[list[str]]:
+        """The groups of roles of which a header should have one, and has none."""
+        groups = [[key] for key, role in self.roles.items() if role.named]
+        if wide:
+            groups = [group for group in groups if group != list(self.required[0])]
+        else:
+            groups += map(list, self.required)
+        return [group for group in groups if not found.keys() & group]
+
+    def _fitting(self, heading: Heading) -> dict[str, int]:
+        """The rank of each role that fits the fullest spelling that any role fits."""
+        if heading not in self._ranks:
+            fits = (self._ranks_of(spelled) for spelled in heading.spellings)
+            self._ranks[heading] = next(filter(None, fits), {})
+        return self._ranks[heading]
+
+    def _ranks_of(self, spelled: str) -> dict[str, int]:
+        ranks: dict[str, int] = {}
+        for key, role in self.roles.items():
+            for rank, meaning in enumerate(role.meanings):
+                if (pattern(meaning) if meaning in phrases() else re.compile(meaning)).fullmatch(spelled):
+                    ranks.setdefault(key, rank)
+        return ranks
 
 
-def _surest(role: Role, groups: list[list[int]], header: Row, warnings: Warnings) -> int:
-    best, *rivals = groups[0]
-    if rivals:
-        both = [f"{cell_name(header.number, c)} ({quoted(header.cells[c])})" for c in (best, rivals[0])]
-        differ = spelling(header.cells[best]) != spelling(header.cells[rivals[0]])
-        fix = f"name the right one with `{role.option}`" if role.option and differ else "rename one"
-        raise bad_file(f"the headers in cells {' and '.join(both)} could both be the {role.what}; {fix}")
-    if others := [header.cells[column] for group in groups[1:] for column in group if column != best]:
-        choice = f"{quoted(header.cells[best])} was taken as the {role.what}, and not {listed(others)}"
-        warnings.add("column_chosen", f"{choice}; `{role.option}` changes that", role.what)
-    return best
+def columns_called(name: str, headings: Headings) -> list[int]:
+    """The columns that a caller means by a header, a part of one, or a label such as "column C"."""
+    wanted = spelling(name)
+    whole = [position for position, heading in headings.items() if spelling(heading.title) == wanted]
+    lettered = [position for position in headings if spelling(column_label(position)) == wanted]
+    return whole or lettered or [at for at, heading in headings.items() if wanted in heading.spellings]
+
+
+def no_such_column(option: str, name: str, headings: Headings, row: int) -> Exception:
+    seen = listed(heading.title for heading in headings.values() if heading.parts)
+    return refusal(option, f"there is no column {quoted(name)}; row {row} has {seen}")

@@ -1,89 +1,86 @@
-"""Numbers as people spell them: 1250.5, 1,250.50, 1.250,5, 1 250, (40), $3."""
+"""Columns of numbers, each read with one decimal mark."""
 
-import re
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from math import isfinite
+from typing import TypeVar
 
-from solver_core.formats.messages import bad_file, quoted
+from solver_core.formats.messages import Choice, doubt, quoted
 from solver_core.formats.options import DecimalMark
+from solver_core.formats.sheets.number_spellings import QUANTITY_UNITS, Readings, readings, with_unit
 from solver_core.formats.sheets.rows import Cell
-from solver_core.formats.sheets.table import Table
-from solver_core.problem.fields import as_written
+from solver_core.formats.sheets.table import Key, Table
 
-Readings = dict[DecimalMark, Decimal]
-
-_LONGEST = 60
-_CURRENCY = re.compile(r"(?:US|R)?[$€£¥₹]|\b(?:USD|EUR|GBP|CHF|PLN|SEK|CAD|AUD)\b|zł")
-_SIGNS = str.maketrans("\u2212\u2013\u2014\u2019\uff0c\uff0e", "---',.")
+Numbers = list[Decimal | None]
+AnyKey = TypeVar("AnyKey", bound=Key)
 
 
-def _pattern(mark: str, thousands: str) -> re.Pattern[str]:
-    threes = rf"\d{{1,3}}([{thousands} '])\d{{3}}(?:\2\d{{3}})*"
-    indian = rf"\d\d?(?:{thousands}\d\d)+{thousands}\d{{3}}"
-    return re.compile(rf"(?={mark}?\d)(\d*|(?!0)(?:{threes}|{indian}))(?:{mark}(\d*))?([eE][+-]?\d{{1,3}})?")
+def read_numbers(
+    table: Table,
+    keys: Sequence[AnyKey],
+    mark: DecimalMark | None,
+    units: Mapping[AnyKey, Sequence[str]] | None = None,
+) -> dict[AnyKey, Numbers]:
+    """Each column's numbers. 1,250 is read as its own column spells other numbers, else as the others do.
 
-
-_SPELLINGS: dict[DecimalMark, re.Pattern[str]] = {
-    "point": _pattern(r"\.", ","),
-    "comma": _pattern(",", r"\."),
-}
-
-
-def readings(cell: Cell) -> Readings:
-    """What a cell means under each decimal mark that it can have."""
-    if isinstance(cell, float):
-        return dict.fromkeys(_SPELLINGS, as_written(cell)) if isfinite(cell) else {}
-    if not isinstance(cell, str) or len(cell) > _LONGEST:
-        return {}
-    if cell.isdecimal():
-        return dict.fromkeys(_SPELLINGS, Decimal(cell))
-    sign, text = _unsigned(" ".join(_CURRENCY.sub(" ", cell.translate(_SIGNS)).split()))
-    matches = {mark: pattern.fullmatch(text) for mark, pattern in _SPELLINGS.items()}
+    Args:
+        table: Its `faults` decide whether a cell that is no number refuses the file, or gives None.
+        keys: The columns.
+        mark: The decimal mark, if the caller gave one.
+        units: The meanings of the units that a column's cells may end in. By default those of quantities.
+    """
+    known: dict[Sequence[str], dict[Cell, Readings]] = {}
+    read: dict[Key, dict[Cell, Readings]] = {}
+    for key in keys:
+        allowed = (units or {}).get(key, QUANTITY_UNITS)
+        read[key] = _readings_of(table.distinct(key), allowed, known.setdefault(allowed, {}))
+    shown = {key: {next(iter(r)) for r in read[key].values() if len(r) == 1} for key in keys}
+    anywhere: set[DecimalMark] = set().union(*shown.values())
     return {
-        mark: Decimal(f"{sign}0{''.join(filter(str.isdecimal, match[1]))}.{match[3] or ''}{match[4] or ''}")
-        for mark, match in matches.items()
-        if match
+        key: _column(table, key, read[key], {mark} if mark else shown[key] or anywhere, mark) for key in keys
     }
 
 
-def _unsigned(text: str) -> tuple[str, str]:
-    if text == "-":  # Zero, in accounting formats.
-        return "", "0"
-    if negative := re.fullmatch(r"-(.*)|(.*)-|\((.*)\)", text):
-        return "-", "".join(filter(None, negative.groups())).strip()
-    return "", text.removeprefix("+")
+def _readings_of(
+    cells: list[Cell], units: Sequence[str], known: dict[Cell, Readings]
+) -> dict[Cell, Readings]:
+    """`known` spares a wide sheet from parsing the same numbers again in each column."""
+    for cell in cells:
+        if cell not in known:
+            known[cell] = readings(cell) or readings(with_unit(cell, units)[0])
+    return {cell: known[cell] for cell in cells}
 
 
-def read_numbers(table: Table, roles: list[str], mark: DecimalMark | None) -> dict[str, list[Decimal | None]]:
-    """Each role's column. 1,250 is read as its own column spells other numbers, else as the others do."""
-    read = {role: {cell: readings(cell) for cell in table.distinct(role)} for role in roles}
-    shown = {role: {next(iter(r)) for r in read[role].values() if len(r) == 1} for role in roles}
-    columns = {}
-    for role in roles:
-        marks: set[DecimalMark] = {mark} if mark else shown[role] or set().union(*shown.values())
-        values: dict[Cell | None, Decimal] = {
-            cell: _settle(table, role, cell, options, marks, forced=bool(mark))
-            for cell, options in read[role].items()
-        }
-        columns[role] = list(map(values.get, table.columns[role]))
-    return columns
+def _column(
+    table: Table, key: Key, read: Mapping[Cell, Readings], marks: set[DecimalMark], given: DecimalMark | None
+) -> Numbers:
+    only = next(iter(marks)) if len(marks) == 1 else None
+    values: dict[Cell | None, Decimal] = {}
+    faults: dict[Cell | None, str] = {}
+    for cell, options in read.items():
+        if only in options:
+            values[cell] = options[only]
+        elif not options or given:
+            faults[cell] = (
+                f"expected a number{f' with a decimal {given}' if options else ''}, not {quoted(cell)}"
+            )
+        else:
+            values[cell] = _settle(table, key, cell, options, marks)
+    table.reject_cells(key, faults)
+    return list(map(values.get, table.column(key)))
 
 
-def _settle(
-    table: Table, role: str, cell: Cell, options: Readings, marks: set[DecimalMark], *, forced: bool
-) -> Decimal:
-    if len(marks) == 1 and (value := options.get(next(iter(marks)))) is not None:
-        return value
-    if not options or forced:
-        expected = f"a number with a decimal {next(iter(marks))}" if options else "a number"
-        raise bad_file(f"{table.first_place(role, cell)}: expected {expected}, not {quoted(cell)}")
+def _settle(table: Table, key: Key, cell: Cell, options: Readings, marks: set[DecimalMark]) -> Decimal:
     if len(set(options.values())) == 1:
         return next(iter(options.values()))
     if table.separator == "," and not marks and "." in str(cell):
-        message = f"in column {quoted(table.title(role))}, {quoted(cell)} was read with a decimal point"
+        message = f"in column {quoted(table.title(key))}, {quoted(cell)} was read with a decimal point"
         table.warnings.add("decimal_assumed", f"{message}; if it means thousands, set `decimal` to `comma`")
         return options["point"]
-    choices = " or ".join(f"`{mark}` for {value.normalize():f}" for mark, value in options.items())
-    raise bad_file(
-        f"{table.first_place(role, cell)}: {quoted(cell)} is ambiguous; set `decimal` to {choices}"
+    shown = {mark: f"{value.normalize():f}" for mark, value in options.items()}
+    either = " or ".join(f"`{mark}` for {value}" for mark, value in shown.items())
+    choices = (
+        Choice(option="decimal", value=mark, label=f"{quoted(cell)} is {shown[mark]}") for mark in shown
+    )
+    raise doubt(
+        f"{table.first_place(key, cell)}: {quoted(cell)} is ambiguous; set `decimal` to {either}", choices
     )

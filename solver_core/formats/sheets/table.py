@@ -1,162 +1,253 @@
-"""Finds the table in a file, and names its cells."""
+"""The table that a file holds: every column under the header, and the role of each."""
 
-import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import compress
 
 from pydantic import ValidationError
 
-from solver_core.formats.messages import Warnings, bad_file, listed, quoted
+from solver_core.formats.messages import Choice, Warnings, doubt, listed, printable, quoted
 from solver_core.formats.options import FileLimits, SheetOptions
-from solver_core.formats.sheets.csv_rows import csv_grids
-from solver_core.formats.sheets.headers import Layout, Role
-from solver_core.formats.sheets.rows import Cell, Grid, Row, cell_name
-from solver_core.formats.sheets.xlsx_rows import xlsx_grids
-from solver_core.formats.text import file_text
-from solver_core.problem.fields import refusal
+from solver_core.formats.sheets.body import Body, read_body
+from solver_core.formats.sheets.containers import grids_of
+from solver_core.formats.sheets.header_search import Found, find_header, name_of, naming
+from solver_core.formats.sheets.headers import Candidates, Layout, columns_called, no_such_column
+from solver_core.formats.sheets.headings import Heading, column_label
+from solver_core.formats.sheets.reading import ColumnRead, Reading, RoleKnown, RowsDropped, row_runs
+from solver_core.formats.sheets.rows import Cell, Row, cell_name, column_letters
+from solver_core.formats.words import spelling
 
-# How far down a header is looked for, in filled rows and in cells.
-_HEADER_WITHIN, _CELLS_ABOVE = 50, 2_000
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+# A column, by its role or by its position from 0.
+Key = str | int
 
 
 @dataclass
 class Table:
-    """The rows under a header. Row `index` is row `numbers[index]` of the file."""
+    """The rows under a header. Row `index` is row `numbers[index]` of the file.
 
-    header: Row
-    positions: dict[str, int]
-    separator: str
+    Attributes:
+        cells: Every column that holds anything, by position.
+        columns: The same lists by role, for the columns that have one.
+        faults: Set it to `{}` to read on past bad cells. It then gets the first fault of each row, by number.
+    """
+
+    found: Found
+    body: Body
+    layout: Layout
+    options: SheetOptions
     warnings: Warnings
-    numbers: list[int] = field(default_factory=list)
+    headings: dict[int, Heading]
+    numbers: list[int]
+    cells: dict[int, list[Cell | None]]
+    positions: dict[str, int] = field(default_factory=dict)
     columns: dict[str, list[Cell | None]] = field(default_factory=dict)
+    faults: dict[int, str] | None = None
+    first_fault: ValidationError | None = None
+    # For a column made of section titles, the row of the title above each row, by number.
+    title_rows: dict[int, dict[int, int]] = field(default_factory=dict)
+    _uses: dict[int, str] = field(default_factory=dict)
+    _dropped: dict[str, list[int]] = field(default_factory=dict)
 
-    def title(self, role: str) -> Cell:
-        return self.header.cells[self.positions[role]]
+    @property
+    def header(self) -> Row:
+        titles: dict[int, Cell] = {
+            at: heading.title for at, heading in self.headings.items() if heading.parts
+        }
+        return Row(self.found.header.number, titles)
 
-    def place(self, role: str, index: int) -> str:
-        row = self.numbers[index]
-        return f"cell {cell_name(row, self.positions[role])} (row {row}, column {quoted(self.title(role))})"
+    @property
+    def separator(self) -> str:
+        return self.found.grid.separator
 
-    def first_place(self, role: str, cell: Cell | None) -> str:
-        return self.place(role, self.columns[role].index(cell))
+    def position(self, key: Key) -> int:
+        return key if isinstance(key, int) else self.positions[key]
 
-    def distinct(self, role: str) -> list[Cell]:
+    def column(self, key: Key) -> list[Cell | None]:
+        position = self.position(key)
+        if position not in self.cells:
+            self.cells[position] = [None] * len(self.numbers)
+        return self.cells[position]
+
+    def heading(self, key: Key) -> Heading:
+        return self.headings[self.position(key)]
+
+    def title(self, key: Key) -> str:
+        return self.heading(key).title or column_label(self.position(key))
+
+    def keys(self, role: str) -> list[str]:
+        """The keys of the columns of a role that takes many."""
+        return [key for key in self.columns if key.partition("#")[0] == role]
+
+    def distinct(self, key: Key) -> list[Cell]:
         """A column's values in the file's order, each once, so that each is parsed once."""
-        return [cell for cell in dict.fromkeys(self.columns[role]) if cell is not None]
+        return [cell for cell in dict.fromkeys(self.column(key)) if cell is not None]
 
-    def drop(self, indices: set[int]) -> None:
-        self.numbers = [number for index, number in enumerate(self.numbers) if index not in indices]
-        for cells in self.columns.values():
-            cells[:] = [cell for index, cell in enumerate(cells) if index not in indices]
+    def filled_cells(self, index: int) -> list[Cell]:
+        """What a row holds, from left to right."""
+        return [cell for at in sorted(self.cells) if (cell := self.cells[at][index]) is not None]
 
+    def unread(self) -> list[int]:
+        """The columns that hold something, have no use, and that the caller has not set aside."""
+        wanted = self.layout.wanted(self.headings)
+        return [at for at in sorted(self.cells) if at in wanted and at not in self._uses]
 
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", _OLD_EXCEL))
+    def called(self, option: str, name: str) -> list[int]:
+        """The columns that an option means by `name`. There is at least one."""
+        positions = columns_called(name, self.headings)
+        if not positions:
+            raise no_such_column(option, name, self.headings, self.header.number)
+        return positions
+
+    def place(self, key: Key, index: int) -> str:
+        row = self.numbers[index]
+        position = self.position(key)
+        if position in self.title_rows:
+            return f"the title in row {self.title_rows[position].get(row, row)}"
+        title = self.heading(key).title
+        return f"cell {cell_name(row, position)} (row {row}{f', column {quoted(title)}' if title else ''})"
+
+    def first_place(self, key: Key, cell: Cell | None) -> str:
+        return self.place(key, self.column(key).index(cell))
+
+    def header_place(self, key: Key) -> str:
+        return f"cell {cell_name(self.found.header.number, self.position(key))} ({quoted(self.title(key))})"
+
+    def assign(self, key: str, position: int) -> None:
+        """Gives a role to a column."""
+        self.positions[key] = position
+        self.columns[key] = self.column(position)
+        role = self.layout.roles[key.partition("#")[0]]
+        self._uses.setdefault(position, role.what)
+
+    def unassign(self, key: str) -> None:
+        position = self.positions.pop(key)
+        del self.columns[key], self._uses[position]
+        for other, at in list(self.positions.items()):
+            if at == position:
+                self.assign(other, position)
+
+    def use(self, position: int, what: str) -> None:
+        """Notes what a column with no role was read for."""
+        self._uses.setdefault(position, what)
+
+    def drop(self, indices: Collection[int], reason: str = "") -> None:
+        """Takes rows out. `reason` goes on from "The row", as in "is a total"."""
+        if not indices:
+            return
+        if reason:
+            self.note_dropped([self.numbers[index] for index in sorted(indices)], reason)
+        kept = [True] * len(self.numbers)
+        for index in indices:
+            kept[index] = False
+        self.numbers[:] = compress(self.numbers, kept)
+        for cells in self.cells.values():
+            cells[:] = compress(cells, kept)
+
+    def note_dropped(self, numbers: list[int], reason: str) -> None:
+        """Tells the caller that these rows of the file count for nothing."""
+        if numbers:
+            self._dropped.setdefault(reason, []).extend(numbers)
+            message = f"row {numbers[0]} {reason}, and was left out"
+            self.warnings.add("skipped_rows", message, reason, times=len(numbers))
+
+    def reject(self, index: int, message: str, choices: Iterable[Choice] = ()) -> None:
+        """Refuses the file for a fault in one row, or only notes the fault if `faults` is set."""
+        if self.first_fault is None:
+            self.first_fault = doubt(message, choices)
+        if self.faults is None:
+            raise self.first_fault
+        self.faults.setdefault(self.numbers[index], message)
+
+    def reject_cells(self, key: Key, faults: Mapping[Cell | None, str]) -> None:
+        """Rejects each row whose cell is among `faults`, which says what is wrong with it."""
+        if faults:
+            for index, cell in enumerate(self.column(key)):
+                if cell in faults:
+                    self.reject(
+                        index, f"{self.place(key, index)}{' ' if cell is None else ': '}{faults[cell]}"
+                    )
+
+    def naming(self, role: str, key: Key) -> Choice:
+        """The answer that gives a role to a column."""
+        return naming(role, self.layout, self.options, self.position(key), self.headings)
+
+    def ignoring(self, key: Key, label: str = "") -> Choice:
+        """The answer that leaves a column out."""
+        name = self.name(key)
+        return self.options.adding("ignore_columns", name, label or f"Leave out the column {quoted(name)}")
+
+    def name(self, key: Key) -> str:
+        """What an option must say to mean a column."""
+        return name_of(self.position(key), self.headings)
+
+    def reading(self) -> Reading:
+        shown = [at for at, heading in self.headings.items() if heading.parts or any(self.cells.get(at, ()))]
+        return Reading(
+            sheet=printable(self.found.grid.name) or None,
+            header_row=self.found.header.number,
+            rows=len(self.numbers),
+            columns=[self._column_read(position) for position in sorted(shown)],
+            dropped=[
+                RowsDropped(reason=reason, count=len(numbers), rows=row_runs(numbers))
+                for reason, numbers in self._dropped.items()
+            ],
+            roles=[RoleKnown(role=role.what, key=key) for key, role in self.layout.roles.items()],
+        )
+
+    def _column_read(self, position: int) -> ColumnRead:
+        letters = "" if position in self.title_rows else column_letters(position)
+        return ColumnRead(
+            column=letters, header=printable(self.headings[position].title), role=self._uses.get(position)
+        )
 
 
 def read_table(
     content: bytes, layout: Layout, options: SheetOptions, limits: FileLimits, warnings: Warnings
 ) -> Table:
-    if content.startswith(_OLD_EXCEL):
-        raise bad_file("is an old .xls workbook or has a password; save it as .xlsx or .csv, with none")
-    if is_workbook(content):
-        grids = xlsx_grids(content, options.sheet, limits.max_unpacked_mb)
-    else:
-        grids = csv_grids(file_text(content, options.encoding, warnings))
-    grid, header = _find_header(grids, layout, warnings)
-    table = Table(header, layout.choose(header, warnings), grid.separator, warnings)
-    _fill(table, grid.rows, limits.max_rows)
-    if not table.numbers:
-        raise bad_file(f"has no rows under the header in row {header.number}")
+    """The one table in a file that fits a layout, with its rows as they stand."""
+    layout = layout.adjusted(options)
+    found = find_header(grids_of(content, options, limits, warnings), layout, options, warnings)
+    body = read_body(found, layout, limits)
+    table = Table(
+        found, body, layout, options, warnings, dict(found.header.headings), body.numbers, body.cells
+    )
+    table.note_dropped(body.other_table, "belongs to another table")
+    candidates = {key: _narrowed(table, key, groups) for key, groups in found.header.found.items()}
+    for group in layout.required:
+        keys = [key for key in group if candidates.get(key)]
+        if found.header.periods:
+            candidates |= {key: [] for key in keys}
+        for other in keys[1:]:
+            candidates[keys[0]] += candidates.pop(other)
+    for key, groups in candidates.items():
+        _assign(table, key, groups)
     return table
 
 
-def _find_header(grids: Iterable[Grid], layout: Layout, warnings: Warnings) -> tuple[Grid, Row]:
-    found: list[tuple[Grid, Row]] = []
-    passed: list[tuple[Grid, Row]] = []
-    faults: list[ValidationError] = []
-    for grid in grids:
-        rows = _top_rows(grid, layout, faults)
-        if rows and not layout.missing(layout.match(rows[-1])):
-            found.append((grid, rows[-1]))
-        elif rows:
-            passed.append((grid, max(rows, key=lambda row: _likeness(row, layout))))
-    if not found:
-        raise _no_header([row for _, row in passed], layout, faults)
-    if found[0][0].separator:
-        return max(found, key=lambda entry: _likeness(entry[1], layout))
-    if len(found) > 1:
-        raise bad_file(f"the sheets {listed(grid.name for grid, _ in found)} all fit; name one with `sheet`")
-    if passed:
-        others = listed(grid.name for grid, _ in passed)
-        warnings.add("ignored_sheets", f"the sheet {quoted(found[0][0].name)} was read, and not {others}")
-    return found[0]
+def _narrowed(table: Table, key: str, groups: Candidates) -> Candidates:
+    role = table.layout.roles[key]
+    if role.narrow is None or role.named:
+        return list(groups)
+    return [group for group in role.narrow(groups, table.headings, table.cells) if group]
 
 
-def _top_rows(grid: Grid, layout: Layout, faults: list[ValidationError]) -> list[Row]:
-    """The rows down to the header, or as many as may stand above one."""
-    rows = []
-    try:
-        for row in islice(grid.rows, _HEADER_WITHIN):
-            rows.append(row)
-            if not layout.missing(layout.match(row)) or sum(len(r.cells) for r in rows) > _CELLS_ABOVE:
-                break
-    except ValidationError as fault:
-        if not grid.separator:
-            raise
-        # Quotes look broken when a text is split at the wrong separator.
-        faults.append(fault)
-    return rows
-
-
-def _likeness(row: Row, layout: Layout) -> tuple[int, int]:
-    return len(layout.match(row)), len(row.cells)
-
-
-def _no_header(rows: list[Row], layout: Layout, faults: list[ValidationError]) -> ValidationError:
-    if not rows:
-        return faults[0] if faults else bad_file("is empty; expected a header and rows under it")
-    row = max(rows, key=lambda row: _likeness(row, layout))
-    roles: list[Role] = layout.missing(layout.match(row))[0]
-    seen = f"row {row.number} has {listed(row.cells.values())}"
-    if roles[0].named:
-        return refusal(roles[0].option, f"there is no column {quoted(roles[0].named)}; {seen}")
-    what, options = " or ".join(r.what for r in roles), " or ".join(f"`{r.option}`" for r in roles)
-    return bad_file(f"found no header for the {what}: {seen}. Name the column with {options}")
-
-
-def _fill(table: Table, rows: Iterator[Row], max_rows: int) -> None:
-    header = table.header
-    table.columns = {role: [] for role in table.positions}
-    targets = [(table.columns[role].append, column) for role, column in table.positions.items()]
-    # An overlong line either ends in a separator, as all lines then do, or has a bare 1,250 in it.
-    narrowest, suspects = sys.maxsize, dict[int, Row]()
-    for row in rows:
-        if row.cells == header.cells:
-            continue
-        narrowest = min(narrowest, row.width)
-        if row.width > header.width:
-            if max(row.cells) >= header.width:
-                raise _shifted(row, table)
-            if row.width not in suspects and _may_hold_a_split_number(row, table):
-                suspects[row.width] = row
-        if len(table.numbers) == max_rows:
-            raise bad_file(f"has more than {max_rows:,} rows; split the file")
-        table.numbers.append(row.number)
-        for append, column in targets:
-            append(row.cells.get(column))
-    for width, row in suspects.items():
-        if width > narrowest:
-            raise _shifted(row, table)
-
-
-def _may_hold_a_split_number(row: Row, table: Table) -> bool:
-    digits = {column for column, cell in row.cells.items() if str(cell).replace(".", "").isdigit()}
-    return any({column, column + 1} <= digits for column in table.positions.values())
-
-
-def _shifted(row: Row, table: Table) -> ValidationError:
-    counts = f"row {row.number} has {row.width} cells and the header {table.header.width}"
-    return bad_file(f"{counts}; put quotes around a value that holds {quoted(table.separator)}")
+def _assign(table: Table, key: str, groups: Candidates) -> None:
+    role = table.layout.roles[key]
+    positions = list(dict.fromkeys(position for group in groups for position in group))
+    if role.many:
+        for count, position in enumerate(positions):
+            table.assign(f"{key}#{count + 1}" if count else key, position)
+    elif positions:
+        best, *rivals = groups[0]
+        if rivals := [at for at in rivals if table.cells.get(at) != table.cells.get(best)]:
+            both = " and ".join(table.header_place(at).removeprefix("cell ") for at in (best, rivals[0]))
+            same = spelling(table.title(best)) == spelling(table.title(rivals[0]))
+            how = f"`{role.option or 'columns'}`" + (f", as in {quoted(column_label(best))}" if same else "")
+            message = (
+                f"the headers in cells {both} could both be the {role.what}; name the right one with {how}"
+            )
+            raise doubt(message, [table.naming(key, position) for position in groups[0]])
+        table.assign(key, best)
+        if others := [table.title(position) for position in positions[1:]]:
+            choice = f"{quoted(table.title(best))} was taken as the {role.what}, and not {listed(others)}"
+            table.warnings.add("column_chosen", f"{choice}; `{role.option or 'columns'}` changes that", key)

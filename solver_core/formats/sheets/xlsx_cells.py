@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from functools import cache, partial
 
 from solver_core.formats.messages import bad_file
-from solver_core.formats.sheets.rows import MOST_COLUMNS, Cell, Row
+from solver_core.formats.sheets.rows import MOST_COLUMNS, Cell, Merge, Row
 from solver_core.formats.sheets.xlsx_parts import Handler, damaged, local
 
 Style = Callable[[float], Cell]
@@ -16,6 +16,7 @@ UNCALCULATED = "#FORMULA! (not calculated; open and save the file)"
 _MOST_STRINGS = 2_000_000
 _LONGEST_TEXT = 2**15
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_AREA = re.compile(r"([A-Za-z]{1,3})(\d{1,7}):[A-Za-z]{1,3}(\d{1,7})")
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general', re.IGNORECASE)
 _BUILT_IN_FORMATS = {
     **dict.fromkeys(map(str, (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59))), "d"),
@@ -102,6 +103,7 @@ class Worksheet(_Texts):
         super().__init__()
         self.lookups = lookups
         self.rows: list[Row] = []
+        self.merges: list[Merge] = []
         self.number, self.column = 0, -1
         self.cells: dict[int, Cell] = {}
         self.cell: dict[str, str] = {}
@@ -118,15 +120,22 @@ class Worksheet(_Texts):
             self.number, self.column = int(attributes.get("r", self.number + 1)), -1
         elif tag == "f":
             self.formula = True
+        elif tag == "is":
+            # Some writers give the value as well, before or after.
+            self.text = ""
         elif tag == "rPh":
             self.phonetic = True
+        elif (
+            tag == "mergeCell" and (area := _AREA.fullmatch(attributes.get("ref", ""))) and area[2] != area[3]
+        ):
+            self.merges.append(Merge(_column_of(area[1]), int(area[2]), int(area[3])))
 
     def end(self, tag: str) -> None:
         self.depth -= 1
         if ":" in tag:
             tag = local(tag)
         if tag == "v":
-            self.text = "".join(self.pieces)
+            self.text = self.text or "".join(self.pieces)
         elif tag == "c":
             name = self.cell.get("r")
             self.column = _column_of(name.rstrip("0123456789")) if name else self.column + 1
@@ -156,6 +165,6 @@ class Worksheet(_Texts):
 
 @cache
 def _column_of(letters: str) -> int:
-    if not re.fullmatch("[A-Z]{1,3}", letters):
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
         damaged()
-    return sum((ord(letter) - ord("@")) * 26**place for place, letter in enumerate(letters[::-1])) - 1
+    return sum((ord(letter) - ord("@")) * 26**place for place, letter in enumerate(letters.upper()[::-1])) - 1

@@ -95,6 +95,9 @@ class Package:
             size = f"unpacks to {-(-self._unread // 2**20):,} MiB; the limit is {max_unpacked_mb:,} MiB"
             raise bad_file(f"{size}. Remove other sheets and columns, or split the file")
 
+    def has(self, name: str) -> bool:
+        return name in self._parts
+
     def elements(self, name: str, *paths: str) -> list[list[dict[str, str]]]:
         """For each `parent/child` path, the attributes of its elements."""
         handler = _Elements(paths)

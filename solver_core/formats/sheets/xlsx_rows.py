@@ -5,13 +5,10 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from solver_core.formats.messages import bad_file, listed, quoted
-from solver_core.formats.sheets.rows import SPREADSHEET_EPOCH, Grid, Row
+from solver_core.formats.sheets.rows import SPREADSHEET_EPOCH, Grid, Row, chosen_sheets
 from solver_core.formats.sheets.xlsx_cells import Lookups, SharedStrings, Style, Worksheet, style_of
 from solver_core.formats.sheets.xlsx_parts import Package, damaged
-from solver_core.problem.fields import refusal
 
-_MOST_SHEETS = 50
 _MAC_EPOCH = date(1904, 1, 1)
 
 
@@ -20,23 +17,25 @@ class _Link(NamedTuple):
     part: str
 
 
-def xlsx_grids(content: bytes, sheet: str | None, max_unpacked_mb: int) -> Iterator[Grid]:
+def xlsx_grids(package: Package, sheet: str | None) -> Iterator[Grid]:
     """The sheet named, else all that are visible."""
-    package = Package(content, max_unpacked_mb)
     book = _part(_links(package, ""), "officeDocument") or damaged()
     links = _links(package, book)
     sheets, settings, calculation = package.elements(
         book, "sheets/sheet", "workbook/workbookPr", "workbook/calcPr"
     )
-    sheets = _chosen([entry for entry in sheets if entry.get("id") in links], sheet)
+    entries = {entry.get("name", ""): entry for entry in sheets if entry.get("id") in links}
+    visible = {name: entry.get("state", "visible") == "visible" for name, entry in entries.items()}
+    names = chosen_sheets(visible, sheet)
     epoch = _MAC_EPOCH if _is_set(settings, "date1904") else SPREADSHEET_EPOCH
     lookups = Lookups(
         _strings(package, _part(links, "sharedStrings")),
         _styles(package, _part(links, "styles"), epoch),
         _is_set(calculation, "fullCalcOnLoad"),
     )
-    for entry in sheets:
-        yield Grid(_rows(package, links[entry["id"]].part, lookups), name=entry.get("name", ""))
+    for name in names:
+        handler = Worksheet(lookups)
+        yield Grid(_rows(package, links[entries[name]["id"]].part, handler), name, merges=handler.merges)
 
 
 def _links(package: Package, part: str) -> dict[str, _Link]:
@@ -59,19 +58,6 @@ def _is_set(elements: list[dict[str, str]], flag: str) -> bool:
     return any(element.get(flag) in ("1", "true") for element in elements)
 
 
-def _chosen(sheets: list[dict[str, str]], wanted: str | None) -> list[dict[str, str]]:
-    names = [sheet.get("name", "") for sheet in sheets]
-    if wanted:
-        for sheet, name in zip(sheets, names, strict=True):
-            if name.strip().casefold() == wanted.strip().casefold():
-                return [sheet]
-        raise refusal("sheet", f"there is no sheet {quoted(wanted)}; the workbook has {listed(names)}")
-    visible = [sheet for sheet in sheets if sheet.get("state", "visible") == "visible"]
-    if len(visible) > _MOST_SHEETS:
-        raise bad_file(f"has {len(visible):,} sheets; name the one to read with `sheet`")
-    return visible
-
-
 def _strings(package: Package, part: str | None) -> list[str]:
     handler = SharedStrings()
     if part:
@@ -88,8 +74,7 @@ def _styles(package: Package, part: str | None, epoch: date) -> dict[str, Style]
     return {str(index): style for index, style in enumerate(styles) if style}
 
 
-def _rows(package: Package, part: str, lookups: Lookups) -> Iterator[Row]:
-    handler = Worksheet(lookups)
+def _rows(package: Package, part: str, handler: Worksheet) -> Iterator[Row]:
     for _ in package.parse(part, handler):
         yield from handler.rows
         handler.rows.clear()

@@ -1,0 +1,155 @@
+"""The rows under a header, down to the end of its table."""
+
+import re
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+from pydantic import ValidationError
+
+from solver_core.formats.messages import Choice, bad_file, doubt, quoted
+from solver_core.formats.options import FileLimits
+from solver_core.formats.sheets.header_search import Found, read_header
+from solver_core.formats.sheets.headers import Layout
+from solver_core.formats.sheets.headings import heading
+from solver_core.formats.sheets.rows import Cell, Row
+from solver_core.formats.words import means, mentions
+
+_ROWS_AT_ONCE = 2_000
+# A title or the line of a printed list has at most this many cells.
+_TITLE_CELLS = 3
+# Reading a row as a header is slow, and a real file has few that look like one.
+_MOST_HEADERS_TRIED = 2_000
+_RULE = re.compile(r"[-=_+| ]{3,}")
+_DIGITS = re.compile(r"\d+")
+
+
+@dataclass
+class Body:
+    """`repeats` are the rows in which the header stands again, and `other_table` those after the end."""
+
+    numbers: list[int] = field(default_factory=list)
+    cells: dict[int, list[Cell | None]] = field(default_factory=dict)
+    repeats: list[int] = field(default_factory=list)
+    other_table: list[int] = field(default_factory=list)
+
+
+def read_body(found: Found, layout: Layout, limits: FileLimits) -> Body:
+    """Every column that holds anything, less repeated headers and page titles."""
+    body = Body()
+    headings = found.header.headings
+    rows = _with_true_width(_own_rows(found, layout, body, limits), found)
+    while chunk := list(islice(rows, _ROWS_AT_ONCE)):
+        cells = [row.cells for row in chunk]
+        for position in (set().union(*cells) & headings.keys()) - body.cells.keys():
+            body.cells[position] = [None] * len(body.numbers)
+        body.numbers += [row.number for row in chunk]
+        if len(body.numbers) * len(body.cells) > limits.max_cells:
+            raise bad_file(
+                f"has more than {limits.max_cells:,} cells; remove some columns, or split the file"
+            )
+        for position, column in body.cells.items():
+            column += [row.get(position) for row in cells]
+    if not body.numbers:
+        raise bad_file(f"has no rows under the header in row {found.header.number}")
+    return body
+
+
+def _own_rows(found: Found, layout: Layout, body: Body, limits: FileLimits) -> Iterator[Row]:
+    header_cells = [row.cells for row in found.header.rows]
+    page_titles = {_without_digits(row) for row in found.above if _is_page_title(row)}
+    previous = found.header.rows[-1]
+    tried = 0
+    for count, row in enumerate(found.below):
+        if count == limits.max_rows:
+            raise bad_file(f"has more than {limits.max_rows:,} rows; split the file")
+        if body.other_table:
+            body.other_table.append(row.number)
+            continue
+        short = len(row.cells) <= _TITLE_CELLS
+        after_a_break = row.number > previous.number + 1 or len(previous.cells) == 1
+        if row.cells in header_cells:
+            body.repeats.append(row.number)
+        elif (short and page_titles and _without_digits(row) in page_titles) or (
+            len(row.cells) == 1 and _RULE.fullmatch(str(*row.cells.values()))
+        ):
+            pass
+        elif count and after_a_break and tried < _MOST_HEADERS_TRIED and _starts_with_a_heading(row, layout):
+            tried += 1
+            if _heads_another_table(row, previous, found, layout):
+                body.other_table.append(row.number)
+            else:
+                yield row
+        else:
+            yield row
+        previous = row
+
+
+def _is_page_title(row: Row) -> bool:
+    """A printed list repeats its title on each page, with the date or the page's number beside it."""
+    texts = [str(cell) for cell in row.cells.values()]
+    return any(mentions(text, "page") or re.fullmatch(r"\d\d[./]\d\d[./]\d{4}", text) for text in texts)
+
+
+def _without_digits(row: Row) -> tuple[tuple[int, str], ...]:
+    return tuple((position, _DIGITS.sub("", str(cell))) for position, cell in row.cells.items())
+
+
+def _starts_with_a_heading(row: Row, layout: Layout) -> bool:
+    first = next(iter(row.cells.values()))
+    if len(row.cells) < 2 or not isinstance(first, str) or first.endswith(":") or _DIGITS.search(first):
+        return False
+    return min(row.cells) > 0 or means(first, "any_heading") or bool(layout.match({0: heading((first,))}))
+
+
+def _heads_another_table(row: Row, previous: Row, found: Found, layout: Layout) -> bool:
+    """Refuses the file if that table could be more of the same, since leaving it out would then lose rows."""
+    header = read_header([row], layout)
+    if not header.fits:
+        known = [cell for cell in row.cells.values() if means(cell, "any_heading")]
+        return max(len(known), len(header.found)) > 1 and not any(
+            map(_DIGITS.match, map(str, row.cells.values()))
+        )
+    if header.periods and not found.header.periods and not header.found:
+        return False
+    if len(previous.cells) == 1 and means(next(iter(previous.cells.values())), *layout.other_tables):
+        return True
+    first = f"{found.header.rows[0].number}-{row.number - 1}"
+    choices = [
+        Choice(option="rows", value=first, label="Read the first table"),
+        Choice(option="rows", value=f"{row.number}-", label="Read the second table"),
+    ]
+    message = f"row {row.number} starts a second table, with {quoted(next(iter(row.cells.values())))}"
+    raise doubt(
+        f"{message}; set `rows` to `{first}` for the first, or `{row.number}-` for the second", choices
+    )
+
+
+def _with_true_width(rows: Iterator[Row], found: Found) -> Iterator[Row]:
+    """An overlong line either ends in a separator, as all lines then do, or has a bare 1,250 in it."""
+    width = max(row.width for row in found.header.rows)
+    read = [*found.header.periods, *(groups[0][0] for groups in found.header.found.values())]
+    narrowest = sys.maxsize
+    suspects: dict[int, Row] = {}
+    for row in rows:
+        narrowest = min(narrowest, row.width)
+        if row.width > width:
+            if max(row.cells) >= width:
+                raise _shifted(row, width, found)
+            if row.width not in suspects and _may_hold_a_split_number(row, read):
+                suspects[row.width] = row
+        yield row
+    for row in suspects.values():
+        if row.width > narrowest:
+            raise _shifted(row, width, found)
+
+
+def _may_hold_a_split_number(row: Row, positions: list[int]) -> bool:
+    digits = {position for position, cell in row.cells.items() if str(cell).replace(".", "").isdigit()}
+    return any({position, position + 1} <= digits for position in positions)
+
+
+def _shifted(row: Row, width: int, found: Found) -> ValidationError:
+    counts = f"row {row.number} has {row.width} cells and the header {width}"
+    return bad_file(f"{counts}; put quotes around a value that holds {quoted(found.grid.separator)}")
