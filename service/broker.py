@@ -10,6 +10,7 @@ import structlog
 from celery import Celery
 from kombu import pools
 from kombu.exceptions import KombuError
+from pydantic import SecretStr
 from redis import AuthenticationError, InvalidResponse, RedisError, ResponseError
 from redis.exceptions import NoPermissionError
 
@@ -83,28 +84,13 @@ class Broker:
     def takes_messages(self) -> bool:
         """A replica, or a Redis that is full, answers a ping but refuses this."""
         try:
-            self._probe()
+            self.probe()
         except BrokerDown:
             return False
         return True
 
-    def require_usable(self) -> None:
-        """Raises `CannotStart` for a URL that can never work. A broker that is merely down may come back."""
-        try:
-            self._probe()
-        except BrokerDown as down:
-            if fault := _lasting_fault(down):
-                raise CannotStart(f"LOTWISE_BROKER_URL: {fault}.") from None
-            log.warning("broker unavailable", error=str(down))
-        except Exception as error:
-            # Its message could quote a part of the password.
-            fault = f"the Redis client cannot use its options ({type(error).__name__})"
-            raise CannotStart(f"LOTWISE_BROKER_URL: {fault}.") from None
-        finally:
-            # Its connections are kept for the whole process, and must not pass to a forked slot.
-            pools.reset()
-
-    def _probe(self) -> None:
+    def probe(self) -> None:
+        """Raises `BrokerDown` unless Redis takes a write."""
         with self._client() as redis:
             redis.pipeline(transaction=False).lpush(_PROBE, "").delete(_PROBE).execute()
 
@@ -122,6 +108,24 @@ class Broker:
             self._rests_until = time.monotonic() + _REST_SECONDS
             raise BrokerDown(str(error)) from error
         self._rests_until = 0.0
+
+
+def require_usable(settings: Settings) -> None:
+    """Raises `CannotStart` for a URL that can never work. A broker that is merely down may come back."""
+    for url in settings.broker_url.get_secret_value().split(";"):
+        try:
+            Broker(settings.model_copy(update={"broker_url": SecretStr(url)})).probe()
+        except BrokerDown as down:
+            if fault := _lasting_fault(down):
+                raise CannotStart(f"LOTWISE_BROKER_URL: {fault}.") from None
+            log.warning("broker unavailable", error=str(down))
+        except Exception as error:
+            # Its message could quote a part of the password.
+            fault = f"the Redis client cannot use its options ({type(error).__name__})"
+            raise CannotStart(f"LOTWISE_BROKER_URL: {fault}.") from None
+        finally:
+            # Its connections are kept for the whole process, and must not pass to a forked slot.
+            pools.reset()
 
 
 def _lasting_fault(error: BaseException) -> str | None:

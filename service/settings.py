@@ -5,7 +5,7 @@ import re
 from difflib import get_close_matches
 from functools import cached_property
 from typing import Annotated, Any, Literal, TypeVar
-from urllib.parse import urlsplit
+from urllib.parse import parse_qs, urlsplit
 
 from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
@@ -87,7 +87,7 @@ class Settings(LimitSettings):
         # Kombu reads a semicolon as the start of another server's URL.
         if not all(map(_is_redis_url, url.get_secret_value().split(";"))):
             raise ValueError(
-                "expected redis://HOST:PORT/NUMBER, rediss://... or redis+socket:///FILE, "
+                "expected redis://HOST:PORT/NUMBER, rediss://... or redis+socket:///FILE?virtual_host=NUMBER, "
                 "with any of ;/?#@ in a password written as %XX"
             )
         return url
@@ -145,7 +145,8 @@ def _is_redis_url(url: str) -> bool:
     if not url.startswith(f"{parts.scheme}://") or parts.fragment or port == 0:
         return False
     if parts.scheme == "redis+socket":
-        return not parts.hostname and len(parts.path) > 1
+        # Other Redis clients take the number as `db`. Kombu would drop that, and use number 0.
+        return not parts.hostname and len(parts.path) > 1 and parse_qs(parts.query).get("db", ["0"]) == ["0"]
     names_a_number = re.fullmatch("/*[0-9]*", parts.path) is not None
     return parts.scheme in ("redis", "rediss") and names_a_number and "@" not in parts.query
 

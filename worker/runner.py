@@ -82,9 +82,7 @@ class Runner:
     def _compute(self, store: JobStore, job: Record) -> Step | Ending:
         request = jobs.request_of(job)
         limits = self._settings.limits
-        time_limit = (
-            _STEP_SECONDS if isinstance(request, StudyRequest) else getattr(request, "time_limit", 60)
-        )
+        time_limit = _STEP_SECONDS if isinstance(request, StudyRequest) else request.time_limit
         with Lease(self._database, job, self._settings.lease_seconds, time_limit) as lease:
             instance = store.read(jobs.instance_of, job)
             if isinstance(request, StudyRequest):

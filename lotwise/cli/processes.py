@@ -72,7 +72,7 @@ def worker(
 
 def _start_up() -> "Settings":
     """What the API and a worker do first. Raises `CannotStart` for whatever they could not work with."""
-    from service.broker import Broker
+    from service.broker import require_usable
     from service.logs import configure_logs
     from service.settings import load_settings
     from service.store.schema import require_migrated
@@ -80,7 +80,7 @@ def _start_up() -> "Settings":
     settings = load_settings()
     configure_logs(settings.log_level)
     require_migrated(settings)
-    Broker(settings).require_usable()
+    require_usable(settings)
     return settings
 
 

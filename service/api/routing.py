@@ -35,7 +35,7 @@ def api_router(tag: str) -> APIRouter:
     errors = {
         400: "The request cannot be read.",
         401: "The API key is missing or wrong.",
-        403: "The service has no keys, and the request names another host or comes from another site.",
+        403: "The request names a host that is not allowed, or comes from a page of another site.",
         413: "The body is too large.",
         415: "The body is not of the type that this route takes.",
         422: "The input is wrong. `errors` names each field.",

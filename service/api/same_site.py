@@ -12,12 +12,11 @@ _READING = ("GET", "HEAD", "OPTIONS")
 
 
 def refuse_other_sites(method: str, headers: Headers, settings: Settings) -> None:
-    """With keys there is nothing to refuse, since no other page has one."""
-    if settings.api_keys:
-        return
-    if "host" in headers and not _is_ours(_host_name(headers["host"]), settings):
+    """No other page has a key. So with keys only the host is checked, and only if hosts are listed."""
+    checks_host = "host" in headers and (settings.allowed_hosts or not settings.api_keys)
+    if checks_host and not _is_ours(_host_name(headers["host"]), settings):
         raise Forbidden("This service does not answer to that host name. Add it to LOTWISE_ALLOWED_HOSTS.")
-    if method not in _READING and _is_from_another_site(headers, settings):
+    if not settings.api_keys and method not in _READING and _is_from_another_site(headers, settings):
         raise Forbidden("A page of another site cannot change this service's data.")
 
 

@@ -11,8 +11,8 @@ from fastapi import Query, Response
 from fastapi.concurrency import run_in_threadpool
 from sqlalchemy import Connection
 
+from service.batch_models import Batch
 from service.job_models import OPEN, Job
-from service.store.batches import Batch
 from service.store.database import OUTAGES, Database
 
 State = TypeVar("State", Job, Batch)

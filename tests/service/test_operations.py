@@ -2,12 +2,19 @@
 
 import re
 
+import pytest
+
 from tests.support.items import SOLVE
 
 
 def test_ready_counts_the_workers(client):
     assert client.read("/ready") == {"status": "ok", "workers": 1}
     assert client.read("/health") == {"status": "ok"}
+
+
+@pytest.mark.parametrize("path", ["/health", "/ready", "/metrics"])
+def test_a_probe_may_use_head(client, path):
+    assert client.head(path).status_code == 200
 
 
 def test_metrics_count_and_time_a_job_and_outlive_it(client):

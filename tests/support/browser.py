@@ -1,10 +1,9 @@
 """Headless Chromium."""
 
-import os
-import shutil
-
 import pytest
 from playwright.sync_api import sync_playwright
+
+from tests.support.processes import installed
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -12,10 +11,7 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 
 @pytest.fixture(scope="module")
 def browser():
-    path = next(filter(None, map(shutil.which, _BROWSERS)), None)
-    if path is None:
-        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up("no browser found: put `chromium` on PATH to test the page, the reports and /docs")
+    path = installed(*_BROWSERS)
     with (
         sync_playwright() as playwright,
         playwright.chromium.launch(executable_path=path, args=_QUIET) as chromium,
@@ -30,7 +26,8 @@ def visit(browser):
     So does any error on the console, but for replies with a status in `refusals`.
     """
     faults = []
-    with browser.new_context() as context:
+    # A test's own proxy signs its certificate itself.
+    with browser.new_context(ignore_https_errors=True) as context:
 
         def open_page(url, allowed, refusals=()):
             def guard(route):

@@ -2,6 +2,7 @@
 
 import os
 import random
+import shutil
 import signal
 import socket
 import subprocess
@@ -11,6 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+import pytest
 
 LOTWISE = Path(sysconfig.get_path("scripts")) / "lotwise"
 # Covers the first compile of the solver's kernels on a busy machine.
@@ -25,6 +27,19 @@ def until(condition, seconds=60, what=None):
             raise TimeoutError(f"waited {seconds} s for {what or condition}")
         time.sleep(0.02)
     return value
+
+
+def lacking(what):
+    """Skips the test, with the reason. In CI, which installs everything, it fails the test instead."""
+    give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+    give_up(f"{what} is not installed")
+
+
+def installed(*names):
+    """The path of the first of these programs that is installed."""
+    search = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
+    found = (shutil.which(name, path=search) for name in names)
+    return next(filter(None, found), None) or lacking(names[0])
 
 
 def free_port():

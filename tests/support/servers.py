@@ -61,10 +61,10 @@ class Postgres:
     def url(self, database):
         return f"postgresql://lotwise@127.0.0.1:{self.port}/{database}"
 
-    def new_database(self):
+    def new_database(self, options=""):
         name = f"test_{secrets.token_hex(6)}"
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE template0 {options}")
         return self.url(name)
 
 
@@ -85,8 +85,10 @@ def redis_binary():
 class Redis:
     """Keeps nothing on disk, so it restarts empty."""
 
-    def __init__(self, folder):
-        self.folder, self.port = folder, free_port()
+    def __init__(self, folder, *options):
+        self.folder = folder
+        self.port = free_port()
+        self._options = options
         self.url = f"redis://127.0.0.1:{self.port}/0"
 
     def __enter__(self):
@@ -98,7 +100,7 @@ class Redis:
 
     def start(self):
         command = [redis_binary(), "--bind", "127.0.0.1", "--port", self.port, "--save", ""]
-        self.process = Process(command, self.folder / "redis.log", cwd=self.folder)
+        self.process = Process([*command, *self._options], self.folder / "redis.log", cwd=self.folder)
         self.process.await_log("Ready to accept connections")
 
     def stop(self):

@@ -98,7 +98,9 @@ class Deployment(ExitStack):
     def __init__(self, postgres, folder, **settings):
         super().__init__()
         self.postgres, self.folder, self.redis = postgres, folder, Redis(folder)
-        self.settings = {"database_url": postgres.new_database(), "broker_url": self.redis.url, **settings}
+        self.settings = {"broker_url": self.redis.url, **settings}
+        if "database_url" not in settings:
+            self.settings["database_url"] = postgres.new_database()
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.workers, self._numbers = [], count(1)
@@ -145,8 +147,8 @@ class Deployment(ExitStack):
 class Embedded(Process):
     """`lotwise serve` on a data folder, ready for jobs."""
 
-    def __init__(self, data_dir, log_path, command=LOTWISE, **settings):
-        arguments = [command, "serve", "--port", 0, "--data-dir", data_dir]
+    def __init__(self, data_dir, log_path, command=(LOTWISE,), **settings):
+        arguments = [*command, "serve", "--port", 0, "--data-dir", data_dir]
         super().__init__(arguments, log_path, env=environment(**settings), cwd=log_path.parent)
 
     def __enter__(self):

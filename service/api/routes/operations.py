@@ -23,7 +23,7 @@ Answer = TypeVar("Answer")
 _PATIENCE_SECONDS = 3
 _METRICS_ERRORS = {
     401: "LOTWISE_METRICS_KEY is set, and was not sent.",
-    403: "The service has no keys, and the request names another host.",
+    403: "The request names a host that is not allowed.",
     503: "The database is down.",
 }
 

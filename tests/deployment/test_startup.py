@@ -22,6 +22,9 @@ SECRET = "s3cret-0123456789abcdef"
         ("API_KEYS", SECRET, "entry 1 is not OWNER:KEY"),
         ("API_KEYS", "ann:short", "entry 1 is not OWNER:KEY"),
         ("API_KEYS", f"ann:{SECRET},bob:{SECRET}", "entry 2 gives another owner's key"),
+        ("ALLOWED_HOSTS", "plan.example,https://erp.example", "entry 2 is not a name"),
+        ("METRICS_KEY", "short", "expected 16 to 256"),
+        ("ROOT_PATH", "lotwise", "expected a path"),
         ("CONCURRENCY", "0", "greater than or equal to 1"),
         ("RETENTION_DAYS", "nan", ""),
         ("API_KEYZ", f"ann:{SECRET}", "did you mean LOTWISE_API_KEYS"),
@@ -34,6 +37,16 @@ def test_a_bad_setting_is_named_and_its_value_is_not(monkeypatch, variable, valu
     with pytest.raises(CannotStart, match=f"LOTWISE_{variable}: .*{message}") as refusal:
         load_settings()
     assert SECRET not in str(refusal.value)
+
+
+@pytest.mark.parametrize("name", ["", "DATABASE_", "BROKER_", "API_", "METRICS_", "WORKER_"])
+def test_the_variables_of_a_kubernetes_service_are_no_misspellings(monkeypatch, name):
+    link = (
+        "PORT PORT_5432_TCP PORT_5432_TCP_ADDR PORT_5432_TCP_PORT SERVICE_HOST SERVICE_PORT SERVICE_PORT_HTTP"
+    )
+    for ending in link.split():
+        monkeypatch.setenv(f"LOTWISE_{name}{ending}", "tcp://127.0.0.1:5432")
+    assert load_settings(**URLS) == Settings(**URLS)
 
 
 @pytest.mark.parametrize("command", ["api", "worker"])

@@ -1,0 +1,28 @@
+"""The command on this machine and the service treat one request alike."""
+
+import csv
+import io
+import json
+
+import pytest
+
+from tests.cli.command import run, said
+from tests.study.example import BEARING_FILE
+from tests.support.items import year_of_weeks
+
+
+def test_both_write_the_same_order_sheet(client, tmp_path):
+    orders = tmp_path / "orders.csv"
+    run("solve", BEARING_FILE, "--criterion", "r_star", "--cost-budget", 1, "--orders", orders)
+    instance = json.loads(BEARING_FILE.read_text())
+    path = client.submit("solve", {"instance": instance, "criterion": "r_star", "cost_budget": 1})
+    client.finish(path)
+    assert orders.read_bytes() == client.get(f"{path}/result?format=csv").content
+    assert "cost_budget_not_met" in next(csv.DictReader(io.StringIO(orders.read_text())))["note"]
+
+
+@pytest.mark.parametrize("command", ["solve", "study"])
+def test_the_command_obeys_the_memory_setting(tmp_path, command):
+    file = tmp_path / "wide.json"
+    file.write_text(json.dumps(year_of_weeks(1, periods=500) | {"lead_time": {"nominal": 3, "max_late": 40}}))
+    assert "the limit is 8" in said(run(command, file, code=2, LOTWISE_MEMORY_MB="16").stderr)
