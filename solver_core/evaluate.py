@@ -1,11 +1,14 @@
 """What a given plan can cost."""
 
+import time
 from collections.abc import Callable
 
 import numpy as np
 
 from solver_core.compiled import Floats, Ints
 from solver_core.costs.precision import allowance
+from solver_core.outlook.open_orders import open_order_risks
+from solver_core.outlook.stock import service_of, stock_range, tidy
 from solver_core.plan_warnings import plan_warnings
 from solver_core.problem.instance import Instance
 from solver_core.problem.limits import Limits, check_instance, check_request
@@ -23,6 +26,7 @@ from solver_core.problem.results import (
 from solver_core.scenarios.distribution import cost_distribution
 from solver_core.scenarios.graph import best_scenario, scenario_graph, worst_scenario
 from solver_core.scenarios.lattice import Lattice, running_totals
+from solver_core.scenarios.law import Law
 
 _DEFAULT_LIMITS = Limits()
 
@@ -36,7 +40,13 @@ def evaluate(
     """The best, worst and nominal scenario of a plan, and its cost distribution.
 
     A plan that breaks a capacity or an order rule is costed as it is, with a warning.
-    Sampling stops early, also with a warning, once `has_time` returns false.
+    Sampling stops early, also with a warning, at the request's `time_limit`.
+
+    Args:
+        instance: The item.
+        request: The plan's quantities, and the scenarios to cost it on.
+        limits: How large both may be. Past them, pydantic's `ValidationError` is raised.
+        has_time: Stops the sampling too, once it returns false.
 
     >>> lead_time = {"nominal": 1, "max_late": 1}
     >>> item = Instance(demand=[0, 10], holding_cost=1, backorder_cost=5, lead_time=lead_time)
@@ -45,47 +55,65 @@ def evaluate(
     """
     check_instance(instance, limits)
     check_request(instance, request, limits)
-    quantities = np.array(request.quantities)
-    return EvaluateResult(
-        **dict(assess(Lattice(instance), quantities, request, request.budget_amount(instance), has_time))
+    deadline = time.monotonic() + min(request.time_limit, limits.max_time_limit)
+    assessment = assess(
+        Lattice(instance),
+        np.array(request.quantities),
+        request,
+        cost_budget=request.budget_amount(instance),
+        has_time=lambda: time.monotonic() < deadline and has_time(),
     )
+    return EvaluateResult(**dict(assessment))
 
 
 def assess(
     lattice: Lattice,
     quantities: Floats,
     request: PlanRequest,
-    budget: float | None,
+    cost_budget: float | None,
     has_time: Callable[[], bool],
 ) -> Assessment:
     """Costs a plan from its quantities alone, whatever a solver believed about it."""
-    instance, totals = lattice.instance, running_totals(quantities)
+    instance = lattice.instance
+    totals = running_totals(quantities)
     cell_costs = lattice.stock_cost.of_cells(totals)
     best = best_scenario(lattice, scenario_graph(lattice, request.best_set(instance)), cell_costs)
     worst = worst_scenario(lattice, scenario_graph(lattice, request.worst_set(instance)), cell_costs)
     worst_outcome = _outcome(lattice, quantities, totals, worst.arrivals)
+    close_probability = Law(lattice).close_probability
+    service = service_of(lattice, totals, close_probability)
+    stock = stock_range(lattice, totals, close_probability)
+    open_orders = open_order_risks(lattice, totals, close_probability)
+    # Last, because sampling takes whatever time is left.
     distribution = cost_distribution(
-        lattice, totals, lattice.order_cost.of_plan(quantities), request, budget, has_time
+        lattice, totals, lattice.order_cost.of_plan(quantities), request, cost_budget, has_time
     )
     warnings = plan_warnings(lattice, quantities, totals)
     if (sampled := sum(distribution.histogram.counts)) < request.samples:
-        message = f"Sampling was stopped after {sampled:,} of {request.samples:,} samples."
+        message = (
+            f"Sampling was stopped after {sampled:,} of {request.samples:,} samples, by the time limit or a "
+            "cancel. Only the quantiles, the histogram and the chance of passing the cost budget rest on it."
+        )
         warnings.append(PlanWarning(code="fewer_samples", message=message))
     return Assessment(
-        cost_budget=budget,
-        cost_budget_met=None if budget is None else worst_outcome.cost <= allowance(budget),
-        plan=Plan(
-            quantities=quantities.tolist(),
-            orders=[
-                _order(lattice, index, quantities[index]) for index in np.flatnonzero(quantities).tolist()
-            ],
-        ),
+        cost_budget=cost_budget,
+        cost_budget_met=None if cost_budget is None else worst_outcome.cost <= allowance(cost_budget),
+        plan=_plan(lattice, quantities),
         best=_outcome(lattice, quantities, totals, best.arrivals),
         worst=worst_outcome,
         nominal=_outcome(lattice, quantities, totals, lattice.nominal),
         distribution=distribution,
         warnings=warnings,
+        service=service,
+        stock=stock,
+        open_orders=open_orders,
+        averaged_over=_averaged_over(instance),
     )
+
+
+def _averaged_over(instance: Instance) -> list[str]:
+    sources = {"demand": instance.has_forecast_error, "open_orders": instance.late_receipts}
+    return [source for source, is_uncertain in sources.items() if is_uncertain]
 
 
 def _outcome(lattice: Lattice, quantities: Floats, totals: Floats, arrivals: Ints) -> Outcome:
@@ -99,12 +127,19 @@ def _outcome(lattice: Lattice, quantities: Floats, totals: Floats, arrivals: Int
     return Outcome(
         cost=sum(parts.values()),
         lead_times=(arrivals - np.arange(1, lattice.orders + 1)).tolist(),
-        net_stock=[float(f"{stock:.12g}") for stock in lattice.net_stock(totals, arrivals)],
+        net_stock=tidy(lattice.net_stock(totals, arrivals)),
         **parts,
     )
 
 
-def _order(lattice: Lattice, index: int, quantity: float) -> Order:
+def _plan(lattice: Lattice, quantities: Floats) -> Plan:
+    prices = lattice.order_cost.list_prices(quantities)
+    placed = np.flatnonzero(quantities).tolist()
+    orders = [_order(lattice, index, quantities[index], prices[index]) for index in placed]
+    return Plan(quantities=quantities.tolist(), orders=orders)
+
+
+def _order(lattice: Lattice, index: int, quantity: float, unit_cost: float) -> Order:
     window = ArrivalWindow(
         earliest=int(lattice.earliest[index]),
         nominal=int(lattice.nominal[index]),
@@ -114,6 +149,7 @@ def _order(lattice: Lattice, index: int, quantity: float) -> Order:
     return Order(
         period=index + 1,
         quantity=quantity,
+        unit_cost=unit_cost,
         arrival=window,
         order_date=calendar and calendar.date_of(index + 1),
         arrival_dates=calendar

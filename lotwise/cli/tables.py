@@ -33,7 +33,7 @@ def print_plan(name: str, instance: Instance, request: SolveRequest, result: Sol
         limit = words.scenarios(worst_set, time)
         unlimited = money(result.distribution.max)
         out.print(f"The worst case assumes that {limit}. With no such limit it costs {unlimited}.")
-    out.print(worst_case.summary(result), worst_case.shortages(result, time))
+    out.print(worst_case.summary(instance, result), worst_case.shortages(result, time))
     if result.stock:
         out.print(_stock(result, time))
     _say(out, outlook.service(result, time))

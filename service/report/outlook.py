@@ -53,7 +53,7 @@ def stock_rows(instance: Instance, result: Assessment) -> list[StockRow]:
 
 def open_order_rows(result: Assessment, time: Timeline) -> list[tuple[str, ...]]:
     """The cells under `OPEN_ORDER_TITLES`, dearest first. A reference is the user's own text."""
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for risk in sorted(result.open_orders, key=lambda risk: -risk.added_cost):
         receipt = time.instance.scheduled_receipts[risk.receipt]
         order = (

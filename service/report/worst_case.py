@@ -12,15 +12,21 @@ _MOST_LISTED = 8
 _NOTHING = 1e-9
 
 
-def summary(result: Assessment) -> str:
-    worst, nominal = result.worst, result.nominal
-    if not result.plan.orders:
-        return "The plan has no orders, so lead times do not change its cost."
+def summary(instance: Instance, result: Assessment) -> str:
+    """How much the worst case adds, and by which cost."""
+    worst = result.worst
+    nominal = result.nominal
     extra = worst.cost - nominal.cost
     if extra <= _NOTHING * worst.cost:
-        return "Nothing that is allowed to go wrong makes this plan cost more than on-time delivery does."
-    shortages, stock = worst.backorder - nominal.backorder, worst.holding - nominal.holding
-    cause = "demand waits for goods" if shortages >= stock else "goods wait in stock"
+        if not result.plan.orders:
+            return "The plan has no orders, so lead times do not change its cost."
+        return "No lead times that are allowed make this plan cost more than on-time delivery does."
+    if worst.backorder - nominal.backorder < worst.holding - nominal.holding:
+        cause = "goods wait in stock"
+    elif any(spread(instance.safety_stock, 1)):
+        cause = "stock falls below the safety stock"
+    else:
+        cause = "demand waits for goods"
     return (
         f"The worst case costs {money(extra, worst.cost)} more than on-time delivery, mainly because {cause}."
     )
@@ -28,49 +34,46 @@ def summary(result: Assessment) -> str:
 
 def deliveries(result: Assessment, time: Timeline) -> list[str]:
     """The orders whose timing changes the cost. Of a long list, the dearest."""
-    added = added_costs(time.instance, result)
-    moved = [order for order in added if abs(added[order]) > _NOTHING * result.worst.cost]
+    # This loads the compiled cost functions, which a command that solves on a service does not need.
+    from solver_core.outlook.timing import timing_costs
+
+    worst = result.worst
+    by_period = timing_costs(time.instance, result.plan, worst)
+    added = {order: by_period[order.period - 1] for order in result.plan.orders}
+    moved = [order for order in added if abs(added[order]) > _NOTHING * worst.cost]
     listed = sorted(moved, key=lambda order: -added[order])[:_MOST_LISTED]
-    lines = [_delivery(order, added[order], result.worst, time) for order in moved if order in listed]
+    lines = [_delivery(order, added[order], worst, time) for order in moved if order in listed]
     if others := [added[order] for order in moved if order not in listed]:
-        effect = _effect(sum(others), result.worst)
+        effect = _effect(sum(others), worst)
         lines.append(f"The timing of {counted(len(others), 'more order')}, marked in the table, {effect}.")
+    if abs(rest := sum(by_period) - sum(added.values())) > _NOTHING * worst.cost:
+        lines.append(
+            f"In {time.unit}s with no order, the lead time sets how soon a forecast error could be made "
+            f"good. That {_effect(rest, worst)}."
+        )
     return lines
-
-
-def added_costs(instance: Instance, result: Assessment) -> dict[Order, float]:
-    """Splits the worst cost less the nominal cost among the orders, exactly.
-
-    From each period's nominal stock, late orders are taken out from the last one back, and early orders are
-    put in from the first one on. No order overtakes, so each step is a stock that can really occur.
-    """
-    first, count = instance.first_demand_period, len(instance.demand)
-    holding, backorder = spread(instance.holding_cost, count), instance.backorder_costs
-    stock, orders = list(result.nominal.net_stock), result.plan.orders
-    added = dict.fromkeys(orders, 0.0)
-    late = [order for order in reversed(orders) if delay(order, result.worst) > 0]
-    for order in [*late, *(order for order in orders if delay(order, result.worst) < 0)]:
-        due = order.arrival.nominal - first
-        arrives = due + delay(order, result.worst)
-        for index in range(max(min(due, arrives), 0), min(max(due, arrives), count)):
-            added[order] -= max(holding[index] * stock[index], -backorder[index] * stock[index])
-            stock[index] += order.quantity if arrives < due else -order.quantity
-            added[order] += max(holding[index] * stock[index], -backorder[index] * stock[index])
-    return added
 
 
 def shortages(result: Assessment, time: Timeline) -> str:
     """When demand waits in the worst case, and for how much."""
     stock = dict(enumerate(result.worst.net_stock, time.instance.first_demand_period))
     runs = [list(run) for short, run in groupby(stock, lambda period: stock[period] < 0) if short]
+    subject = f"With {as_planned(result)}, stock" if result.averaged_over else "Stock"
     if not runs:
-        return "Stock does not run out in that case."
+        return f"{subject} does not run out in that case."
     deepest = min(stock, key=stock.__getitem__)
     depth = units(-stock[deepest])
     if len(runs) == 1:
-        return f"Stock is then short {time.during(runs[0][0], runs[0][-1])}, by up to {depth}."
+        return f"{subject} is then short {time.during(runs[0][0], runs[0][-1])}, by up to {depth}."
     total = time.length(sum(map(len, runs)))
-    return f"Stock is then short for {total} in all; most deeply {time.during(deepest, deepest)}, by {depth}."
+    when = time.during(deepest, deepest)
+    return f"{subject} is then short for {total} in all; most deeply {when}, by {depth}."
+
+
+def as_planned(result: Assessment) -> str:
+    """What a scenario's `net_stock` takes for granted, although its cost does not."""
+    assumed = {"demand": "demand as forecast", "open_orders": "open orders on time"}
+    return " and ".join(assumed[source] for source in result.averaged_over)
 
 
 def delay(order: Order, outcome: Outcome) -> int:

@@ -5,7 +5,7 @@ as that lowers no expected surplus or shortage by more than a set share. Adding 
 that share, so the errors of all merges add up and no more.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -48,12 +48,19 @@ def overdue_by_period(receipts: Sequence[Receipt], periods: Sequence[int]) -> li
 
 
 def _sum_of(quantities: Floats, chances_late: Floats) -> Overdue:
+    *_, law = partial_sums(quantities, chances_late)
+    return law
+
+
+def partial_sums(quantities: Floats, chances_late: Floats) -> Iterator[Overdue]:
+    """The law for none of these open orders, for the first, for the first two, and so on."""
     law = NOTHING_OVERDUE
+    yield law
     for quantity, chance in zip(quantities.tolist(), chances_late.tolist(), strict=True):
         law = Overdue(*_add(law.amounts, law.chances, quantity, chance))
         if len(law.amounts) > _MOST_EXACT_AMOUNTS:
             law = law.merged(_TOLERANCE / len(quantities))
-    return law
+        yield law
 
 
 @kernel

@@ -119,16 +119,33 @@ class StockCost:
         """The stock at the end of each demand period, with demand as forecast and receipts on time."""
         return _stock(supply, self.need)
 
+    def stock_of_cells(self, totals: Floats) -> Floats:
+        """Likewise by cell, for a plan with these running totals; 0 where closing is free."""
+        return _stock(totals[self._arrived], self.need[self._demand_index]) * (self._demand_index >= 0)
+
+    def given_overdue(self, cells: Ints, totals: Floats, amounts: Floats) -> tuple[Floats, Floats]:
+        """By cell and overdue amount: the cost under the exact normal, and the chance of stock below 0."""
+        stock = _stock(self.stock_of_cells(totals)[cells, None], amounts).ravel()
+        error_std = self.error_std[cells].repeat(len(amounts))
+        index = self._demand_index[cells].repeat(len(amounts))
+        chance, _ = shortage_of(stock, error_std, *NOTHING_OVERDUE)
+        _, surplus = shortage_of(-stock, error_std, *NOTHING_OVERDUE)
+        _, shortfall = shortage_of(stock - self.safety_stock[index], error_std, *NOTHING_OVERDUE)
+        cost = self.holding[index] * surplus + self.backorder[index] * shortfall
+        return cost.reshape(len(cells), -1), chance.reshape(len(cells), -1)
+
     def shortage(self, totals: Floats) -> Shortage:
         """How short each cell is under a plan with these running totals, over errors and late receipts."""
-        charged = self._demand_index >= 0
-        stock = _stock(totals[self._arrived], self.need[self._demand_index]) * charged
-        shortage = Shortage(*shortage_of(stock, self.error_std, *NOTHING_OVERDUE))
+        return self.shortage_at(self.stock_of_cells(totals), self.error_std)
+
+    def shortage_at(self, stock: Floats, error_std: Floats) -> Shortage:
+        """Likewise, for any forecast stock and error by cell."""
+        shortage = Shortage(*shortage_of(stock, error_std, *NOTHING_OVERDUE))
         for index, overdue in enumerate(self.overdue):
             if overdue is not NOTHING_OVERDUE:
                 cells = self._demand_index == index
                 shortage.chance[cells], shortage.units[cells] = shortage_of(
-                    stock[cells], self.error_std[cells], *overdue
+                    stock[cells], error_std[cells], *overdue
                 )
         return shortage
 

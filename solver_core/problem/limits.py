@@ -106,7 +106,7 @@ def _check_lattice(instance: Instance, uncertainty: Uncertainty, field: str, lim
     needed, most = lattice_bytes(instance, uncertainty) / 2**20, limits.memory_mb / 2
     if needed > most:
         message = f"its scenarios need up to {needed:,.0f} MiB of memory, and the limit is {most:,g}"
-        raise refusal(field, f"{message}; use narrower windows, a smaller budget or fewer periods")
+        raise refusal(field, f"{message}; use narrower windows, a smaller uncertainty budget or fewer periods")
 
 
 def lattice_bytes(instance: Instance, *sets: Uncertainty) -> int:

@@ -70,7 +70,7 @@ class EvaluateRequest(PlanRequest):
     """Cost a given plan."""
 
     quantities: Quantities = Field(description="One per order period.")
-    time_limit: TimeLimit = Field(60.0, description="Seconds after which sampling stops.")
+    time_limit: TimeLimit = Field(10.0, description="Seconds after which sampling stops.")
 
 
 class SolveRequest(PlanRequest):

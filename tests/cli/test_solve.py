@@ -13,6 +13,7 @@ from solver_core.problem.results import SolveResult
 from solver_core.solve import solve
 from tests.cli.command import OnTerminal, run, said
 from tests.study.example import BEARING, BEARING_FILE, SMALL, changed
+from tests.support.items import REAL_ITEM
 
 SHEET = "item;period;demand\nbolt;2;10\nbolt;3;5\nnut;2;7\nnut;3;0\n"
 DEFAULTS = '{"holding_cost": 1, "backorder_cost": 9, "setup_cost": 20, "lead_time": {"nominal": 1}}'
@@ -68,10 +69,40 @@ def test_flags_are_the_requests_fields_and_json_is_its_result(flags, fields):
     assert printed.distribution.quantiles == again.distribution.quantiles
 
 
-def test_a_files_own_budget_calls_for_r_star():
+def test_a_files_own_cost_budget_calls_for_r_star():
     Path("own.json").write_text(changed(SMALL, defaults={"cost_budget": 900}).model_dump_json())
     result = json.loads(run("solve", "own.json", "--json").stdout)
     assert (result["criterion"], result["cost_budget"]) == ("r_star", 900)
+
+
+def test_a_files_own_cost_budget_can_be_left_out():
+    Path("own.json").write_text(changed(SMALL, defaults={"cost_budget": 900}).model_dump_json())
+    result = json.loads(run("solve", "own.json", "--json", "--no-cost-budget").stdout)
+    assert (result["criterion"], result["cost_budget"]) == ("min_max", None)
+
+
+@pytest.mark.parametrize("criterion", ["nominal", "min_min"])
+def test_the_min_max_fallback_is_called_so_in_every_output(criterion):
+    flags = f"--criterion {criterion} --cost-budget 5000 --report plan.html --orders plan.csv"
+    printed = said(run("solve", BEARING_FILE, *flags.split()).stdout)
+    for text in (printed, Path("plan.html").read_text("utf-8")):
+        assert "No plan was found with a worst case within 5,000" in text
+        assert "proven optimal" not in text
+    assert "this is the min-max plan" in Path("plan.csv").read_text("utf-8-sig")
+
+
+def test_a_real_item_shows_its_prices_its_stock_its_service_and_its_open_orders():
+    Path("real.json").write_text(json.dumps(REAL_ITEM))
+    text = said(run("solve", "real.json", "--criterion", "expected", COLUMNS="120").stdout)
+    for expected in (
+        "When to order Quantity Price",
+        " 23.80 ",
+        "Every cost is an average over the forecast's error and the delays of open orders.",
+        "21 Dec 2026 180 148 to 212 under 0.1%",
+        "(the service level given is 95%)",
+        "PO-1042 <b> 200 22 Dec 2026 40%",
+    ):
+        assert expected in text
 
 
 def test_every_item_of_a_sheet_is_solved_and_its_orders_are_saved():

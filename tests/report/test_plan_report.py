@@ -1,19 +1,20 @@
 """The report of one plan."""
 
-import random
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from service.report import render_report, words, worst_case
+from service.report import render_report, words
 from solver_core.evaluate import evaluate
 from solver_core.problem.criteria import CRITERIA
 from solver_core.problem.instance import Instance
 from solver_core.problem.requests import EvaluateRequest, SolveRequest
+from solver_core.problem.results import EvaluateResult
 from solver_core.problem.study import StudyRequest
 from solver_core.solve import solve
 from tests.report.page import evaluation_report, text_of
 from tests.study.example import BEARING, SMALL, asks, changed
+from tests.support.items import REAL_ITEM
 
 ONE_ORDER = Instance(
     demand=[0, 10, 0, 0],
@@ -43,7 +44,7 @@ def test_the_report_gives_the_orders_the_charts_and_the_worst_case_in_words():
 def test_a_calendar_turns_periods_into_dates_and_a_limited_worst_case_is_called_so():
     quantities = [0, 200, 0, 300, 0, 350, 0, 260, 0, 0]
     text = text_of(evaluation_report(BEARING, quantities, uncertainty={"type": "count", "budget": 4}))
-    assert "8 Mar 2027 200 15 Mar 2027 22 Mar 2027 5 Apr 2027" in text
+    assert "8 Mar 2027 200 2.00 400.00 15 Mar 2027 22 Mar 2027 5 Apr 2027" in text
     assert "assume that the orders of at most 4 weeks arrive early or late. With no such limit" in text
 
 
@@ -54,21 +55,34 @@ def test_an_early_order_can_make_the_worst_case():
     assert "arrives 1 period early, which adds 10.00" in text
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_what_the_orders_add_sums_to_the_worst_case(seed):
-    draw = random.Random(seed)
-    instance = Instance(
-        demand=[draw.randint(0, 50) for _ in range(8)],
-        first_demand_period=draw.randint(1, 5),
-        order_periods=7,
-        holding_cost=[draw.randint(0, 9) for _ in range(8)],
-        backorder_cost=[draw.randint(0, 9) for _ in range(8)],
-        initial_stock=draw.randint(-20, 40),
-        lead_time={"nominal": 3, "max_early": 3, "max_late": [draw.randint(0, 4) for _ in range(7)]},
-    )
-    result = evaluate(instance, EvaluateRequest(quantities=[draw.choice([0, 30, 55.5]) for _ in range(7)]))
-    added = worst_case.added_costs(instance, result)
-    assert sum(added.values()) == pytest.approx(result.worst.cost - result.nominal.cost, abs=1e-9)
+def test_a_real_items_report_answers_what_a_buyer_asks():
+    item = Instance.model_validate(REAL_ITEM)
+    request = EvaluateRequest(quantities=[0, 450, 0, 0, 0, 120, 0])
+    result = evaluate(item, request)
+    html = render_report(item, request, result)
+    text = text_of(html)
+    assert "PO-1042 &lt;b&gt;" in html
+    for expected in (
+        f"and {words.chance(result.service.fill_rate)} of demand is met at once",
+        "Every cost is an average over the forecast's error and the delays of open orders.",
+        "22 Dec 2026 450 23.80 10,710 24 Dec 2026 28 Dec 2026 29 Dec 2026",
+        "29 Dec 2026 120 24.00 2,880 31 Dec 2026 4 Jan 2027 5 Jan 2027",
+        "no. 3 150 24 Dec 2026 20%",
+        "The lines take demand as forecast and open orders on time.",
+        "Likely range (8 in 10)",
+        "In workdays with no order, the lead time sets how soon a forecast error could be made good.",
+        "The goods, above their lowest price 81.00 81.00 81.00",
+    ):
+        assert expected in text
+
+
+def test_a_result_stored_before_it_had_a_service_is_still_reported():
+    request = EvaluateRequest(quantities=[10])
+    later = {"service": True, "stock": True, "plan": {"orders": {"__all__": {"unit_cost"}}}}
+    stored = EvaluateResult.model_validate(evaluate(ONE_ORDER, request).model_dump(exclude=later))
+    text = text_of(render_report(ONE_ORDER, request, stored))
+    assert "arrives 2 periods late, which adds 100.00." in text
+    assert "Service." not in text
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ INSTANCES = _examples({"A supplier up to two periods late": _PUMP, "Stock, packs
 SOLVES = _examples(
     {
         "The safest plan": {"criterion": "min_max", "instance": _PUMP},
-        "The most hopeful plan within a budget": {
+        "The most hopeful plan within a cost budget": {
             "criterion": "r_star",
             "uncertainty": _TWO_LATE,
             "cost_budget_ratio": 1.1,
