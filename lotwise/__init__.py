@@ -19,7 +19,10 @@ if TYPE_CHECKING:
     from service.job_models import Job as Job
     from solver_core.control import Control as Control
     from solver_core.evaluate import evaluate as evaluate
+    from solver_core.formats.history.options import HistoryOptions as HistoryOptions
+    from solver_core.formats.history.reply import LeadTimeEstimates as LeadTimeEstimates
     from solver_core.generate import generate_instance as generate_instance
+    from solver_core.lead_times import estimate_lead_times as estimate_lead_times
     from solver_core.problem.calendar import Calendar as Calendar
     from solver_core.problem.instance import Defaults as Defaults
     from solver_core.problem.instance import Instance as Instance
@@ -60,7 +63,10 @@ _NAMES_BY_MODULE = {
     "service.job_models": ["Job"],
     "solver_core.control": ["Control"],
     "solver_core.evaluate": ["evaluate"],
+    "solver_core.formats.history.options": ["HistoryOptions"],
+    "solver_core.formats.history.reply": ["LeadTimeEstimates"],
     "solver_core.generate": ["generate_instance"],
+    "solver_core.lead_times": ["estimate_lead_times"],
     "solver_core.problem.calendar": ["Calendar"],
     "solver_core.problem.instance": ["Defaults", "Instance", "PriceBreak", "Receipt"],
     "solver_core.problem.lead_time": ["LeadTime"],

@@ -79,9 +79,9 @@ def _names(instances: list[Instance]) -> str:
     return listed(instance.name or "" for instance in instances)
 
 
-def _import_options(defaults: str | None, options: list[str]) -> ImportOptions:
+def option_fields(options: list[str], known: list[str]) -> dict[str, object]:
+    """The values of `--option NAME=VALUE`, by name."""
     fields: dict[str, object] = {}
-    known = [name for name in ImportOptions.model_fields if name != "defaults"]
     for option in options:
         name, equals, value = option.partition("=")
         name = name.replace("-", "_")
@@ -90,6 +90,11 @@ def _import_options(defaults: str | None, options: list[str]) -> ImportOptions:
                 f"--option {quoted(option)}: expected NAME=VALUE with one of {', '.join(known)}"
             )
         fields[name] = value
+    return fields
+
+
+def _import_options(defaults: str | None, options: list[str]) -> ImportOptions:
+    fields = option_fields(options, [name for name in ImportOptions.model_fields if name != "defaults"])
     if defaults is not None:
         fields["defaults"] = json_option(defaults, "--defaults")
     return ImportOptions.model_validate(fields)

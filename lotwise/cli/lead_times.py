@@ -10,7 +10,7 @@ from lotwise.cli.options import READING, AsJson, given
 from lotwise.cli.terminal import clear_errors, complain, console, printable
 
 if TYPE_CHECKING:
-    from solver_core.formats.history.estimate import LeadTimeEstimates
+    from solver_core.formats.history.reply import LeadTimeEstimates
 
 
 def _reading(metavar: str, help: str) -> object:
@@ -18,12 +18,21 @@ def _reading(metavar: str, help: str) -> object:
 
 
 def lead_times(
-    file: Annotated[Path, Argument(help="A .csv or .xlsx file with one row per order.", show_default=False)],
-    period: Annotated[Literal["day", "week", "month"], Option(help="The unit of the lead times.")] = "week",
+    file: Annotated[Path, Argument(help="A spreadsheet of purchase orders.", show_default=False)],
+    period: Annotated[
+        Literal["day", "workday", "week", "month"], Option(help="The unit of the lead times.")
+    ] = "week",
     group_by: Annotated[
         str | None,
         Option(metavar="HEADER", help="Or supplier, item or none. By default the supplier, else the item."),
     ] = None,
+    today: Annotated[
+        str | None, Option(metavar="YYYY-MM-DD", help="Count open orders too, as taking at least their age.")
+    ] = None,
+    order_every: Annotated[
+        int | None, Option(metavar="PERIODS", help="How often the item is ordered, to allow for overtaking.")
+    ] = None,
+    receiving_days: Annotated[int | None, Option(metavar="DAYS", help="Added to every delivery.")] = None,
     as_json: AsJson = False,
     ordered_column: Annotated[str | None, _reading("HEADER", "The order dates.")] = None,
     received_column: Annotated[str | None, _reading("HEADER", "The receipt dates.")] = None,
@@ -32,15 +41,22 @@ def lead_times(
     ] = None,
     sheet: Annotated[str | None, _reading("NAME", "The worksheet, where several fit.")] = None,
     encoding: Annotated[str | None, _reading("NAME", "Such as cp1250, for text that is not Unicode.")] = None,
+    option: Annotated[
+        list[str] | None,
+        _reading("NAME=VALUE", "Another option, such as keep_rows=Plant=1000. Can be repeated."),
+    ] = None,
 ) -> None:
     """Estimate each supplier's or item's lead_time from past order and receipt dates."""
-    from lotwise.cli.files import read
-    from solver_core.formats.history.estimate import estimate_lead_times
-    from solver_core.formats.options import HistoryOptions
+    from lotwise.cli.files import option_fields, read
+    from solver_core.formats.history.options import HistoryOptions
+    from solver_core.lead_times import estimate_lead_times
 
     fields = given(
         period=period,
         group_by=group_by,
+        today=today,
+        order_every=order_every,
+        receiving_days=receiving_days,
         ordered_column=ordered_column,
         received_column=received_column,
         date_order=date_order,
@@ -48,6 +64,7 @@ def lead_times(
         encoding=encoding,
     )
     with clear_errors():
+        fields |= option_fields(option or [], list(HistoryOptions.model_fields))
         estimates = estimate_lead_times(read(file), HistoryOptions.model_validate(fields))
     for warning in estimates.warnings:
         complain("warning", warning.message)
@@ -68,6 +85,7 @@ def _lines(estimates: "LeadTimeEstimates") -> list[str]:
         figures = f"median {group.median_days:g} days, {group.overtaking.rows:,} overtaken"
         lines += ["", f"{group.key}: {_rows(group.observations)}, {figures}"]
         lines.append(f'  "lead_time": {group.lead_time.model_dump_json()}')
+        lines.append(f"  {group.basis}")
         lines += (f"  Note: {warning.message}" for warning in group.warnings)
     return lines
 

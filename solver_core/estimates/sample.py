@@ -40,7 +40,9 @@ class Sample:
     ordered: Days
     # From the order to the receipt, or to today if it is open.
     days: Days
-    # The same from the due date, where `has_due`. Early counts as on time.
+    # The same as a calendar counts them, and with no days for receiving.
+    calendar_days: Days
+    # Counted from the due date, where `has_due`. Early counts as on time.
     days_late: Days
     has_due: Flags
     is_open: Flags
@@ -87,6 +89,7 @@ def screen(deliveries: Sequence[Delivery], items: Sequence[int], clock: Clock) -
         items=item[kept],
         ordered=start,
         days=counted_days(ended[kept] + clock.receiving_days, clock.period) - start,
+        calendar_days=(ended - ordered)[kept],
         days_late=lateness.clip(min=0),
         has_due=due[kept] >= ordered[kept],
         is_open=is_open[kept],

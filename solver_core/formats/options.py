@@ -9,7 +9,6 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import Field, field_validator, model_validator
 
 from solver_core.formats.messages import Choice
-from solver_core.problem.calendar import PeriodLength
 from solver_core.problem.fields import Model, Name, refusal
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -157,15 +156,4 @@ class ImportOptions(DemandOptions):
     defaults: dict[str, Any] = Field(default_factory=dict)
     skip_bad_items: bool = Field(
         False, description="Lists an item with a fault in `left_out`, and reads the others."
-    )
-
-
-class HistoryOptions(SheetOptions):
-    """How to read an order history."""
-
-    period: PeriodLength = Field("week", description="The unit of the lead times.")
-    ordered_column: Name | None = Field(None, description="The header of the order dates.")
-    received_column: Name | None = Field(None, description="The header of the receipt dates.")
-    group_by: Name | None = Field(
-        None, description="A header, or `supplier`, `item` or `none`. By default the supplier, else the item."
     )

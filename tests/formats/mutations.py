@@ -9,10 +9,11 @@ from datetime import date
 
 from pydantic import ValidationError
 
-from solver_core.formats.history.estimate import estimate_lead_times
+from solver_core.formats.history.options import HistoryOptions
 from solver_core.formats.instances import read_instances
-from solver_core.formats.options import HistoryOptions, ImportOptions
+from solver_core.formats.options import ImportOptions
 from solver_core.formats.template import write_template
+from solver_core.lead_times import estimate_lead_times
 from tests.formats.sheets import COSTS, DAT, EXAMPLES, WEEKS, packed, unpacked, workbook
 
 _WORDS = (

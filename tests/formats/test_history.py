@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from solver_core.formats.history.estimate import estimate_lead_times
-from solver_core.formats.options import HistoryOptions
+from solver_core.formats.history.options import HistoryOptions
+from solver_core.lead_times import estimate_lead_times
 from solver_core.problem.instance import Instance
 from tests.formats.sheets import COSTS, EXAMPLES, refused, workbook
 from tests.support.processes import lotwise
@@ -33,21 +33,22 @@ def group_of(leads, **options):
 @pytest.mark.parametrize(
     ("period", "nominal", "probabilities"),
     [
-        ("day", 14, {"11": 0.25, "14": 0.5, "18": 0.25}),
+        ("day", 14, {"10": 0.25, "14": 0.5, "15": 0.25}),
+        ("workday", 10, {"8": 0.25, "10": 0.5, "11": 0.25}),
         ("week", 2, {"2": 0.75, "3": 0.25}),
-        ("month", 0, {"0": 0.75, "1": 0.25}),
+        ("month", 1, {"1": 1}),
     ],
 )
-def test_lead_times_are_rounded_to_the_nearest_period(period, nominal, probabilities):
-    group = group_of([11, 14, 14, 18] * 5, period=period)
+def test_lead_times_are_rounded_up(period, nominal, probabilities):
+    [group] = estimate(history((0, lead) for lead in [10, 14, 14, 15] * 5), period=period).groups
     assert (group.key, group.observations, group.median_days, group.warnings) == ("all", 20, 14, [])
     assert group.lead_time.model_dump() == {"nominal": nominal, "probabilities": probabilities}
 
 
-def test_outliers_are_counted_and_trimmed_but_a_usual_delay_is_kept():
-    group = group_of([14] * 18 + [28, 90])
-    assert (group.observations, list(group.lead_time.probabilities)) == (20, ["2", "4"])
-    assert group.outliers.model_dump() == {"rows": 1, "below_days": 0, "above_days": 35}
+def test_only_a_mistyped_year_is_an_outlier():
+    group = group_of([14] * 19 + [90, 379])
+    assert (group.observations, list(group.lead_time.probabilities)) == (21, ["2", "13"])
+    assert group.outliers.model_dump() == {"rows": 1, "below_days": 14, "above_days": 90}
     assert [warning.code for warning in group.warnings] == ["outliers_trimmed"]
 
 
@@ -137,4 +138,4 @@ def test_the_scms_delivery_history_loads_as_published():
     assert sum(group.observations for group in result.groups) == 4587
     assert [skip.rows for skip in result.skipped] == [5732, 5]
     largest = result.groups[0]
-    assert (largest.key, largest.observations, largest.median_days) == ("Orgenics, Ltd", 747, 91)
+    assert (largest.key, largest.observations, largest.median_days) == ("Orgenics, Ltd", 747, 88)

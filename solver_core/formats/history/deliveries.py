@@ -1,118 +1,115 @@
-"""The usable rows of an order history, and why the others are not."""
+"""An order history, in the groups that lead times are wanted for."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import date
 from typing import NamedTuple
 
-from pydantic import Field
-
-from solver_core.formats.messages import Warnings, bad_file, quoted
-from solver_core.formats.options import FileLimits, HistoryOptions
-from solver_core.formats.sheets.dates import Dated, read_dates
+from solver_core.estimates.orders import Delivery
+from solver_core.formats.history.columns import purchase_roles, taking_the_first
+from solver_core.formats.history.ledger import NEGATIVE, Ledger, settle
+from solver_core.formats.history.lines import read_lines
+from solver_core.formats.history.options import HistoryOptions
+from solver_core.formats.history.outline import tidy_orders
+from solver_core.formats.history.reply import Skipped
+from solver_core.formats.messages import Warnings, bad_file, doubt, quoted
+from solver_core.formats.options import FileLimits
 from solver_core.formats.sheets.headers import Layout, Role
 from solver_core.formats.sheets.names import read_names
-from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.table import Table, read_table
 from solver_core.formats.words import spelling
-from solver_core.problem.fields import Model
 
-_ORDER = "(order|ordered|po|purchase|purchaseorder)"
-_ORDERED = (
-    f"({_ORDER}((sent|placed|issued?|created|creation|released?)(to[a-z]+?)?)?(date|dt|on|at)|date(of)?{_ORDER}"
-    f"|ordered|orderplaced|bestelldatum|bestelltam|datedecommande|fechadepedido)",
-    "((document|doc|created|creation|placed|issue)(date|on|at)|placed|belegdatum)",
-)
-_RECEIPT = "(received|receipt|receive|receiving|goodsreceipt|goodsreceived|gr|grn|delivered|arrived|arrival)"
-_RECEIVED = (
-    f"((actual)?{_RECEIPT}(to[a-z]+?)?(date|dt|on|at)|date(of)?{_RECEIPT}|actualdelivery(date)?|received|delivered"
-    f"|arrived|goodsreceipt|wareneingang(sdatum)?|datedereception|fechaderecepcion)",
-    # Often the date promised, so any surer header wins.
-    "(deliverydate|postingdate|lieferdatum)",
-)
-_SUPPLIER = "(supplier|vendor|lieferant|fournisseur|proveedor)"
-_GROUPS = {"supplier": (_SUPPLIER, f"{_SUPPLIER}name", "supplier_code"), "item": ("item", "item_name")}
-_WHOLE_FILE, _UNNAMED = "all", "(blank)"
+_WHOLE_FILE = "all"
+_UNNAMED = "(blank)"
+_MANY_NEGATIVE = 0.1
 
 
-class Delivery(NamedTuple):
-    ordered: date
-    received: date
+class OrderHistory(NamedTuple):
+    """The usable rows of a file, and why the others are not. `grouped_by` is a key of the table."""
 
-
-class Skipped(Model):
-    reason: str
-    rows: int
-    first_row: int = Field(description="Where to find one in the file.")
-
-
-@dataclass(frozen=True)
-class History:
     table: Table
+    grouped_by: str | None
     groups: dict[str, list[Delivery]]
     skipped: list[Skipped]
 
 
-def read_history(content: bytes, options: HistoryOptions, limits: FileLimits, warnings: Warnings) -> History:
+def read_history(
+    content: bytes, options: HistoryOptions, limits: FileLimits, warnings: Warnings
+) -> OrderHistory:
+    """Open orders are among the groups' deliveries only with `options.today`."""
     table = read_table(content, _layout(options), options, limits, warnings)
-    dates = read_dates(table, ["ordered", "received"], options.date_order)
-    groups: dict[str, list[Delivery]] = defaultdict(list)
-    skipped: dict[str, list[int]] = defaultdict(list)
-    rows = zip(table.numbers, _keys(table), table.columns["ordered"], table.columns["received"], strict=True)
-    for number, key, *cells in rows:
-        ordered, received = (
-            _day(cells[0], dates["ordered"], "order"),
-            _day(cells[1], dates["received"], "receipt"),
+    for role in ("ordered", "received"):
+        _require(table, role)
+    tidy_orders(table)
+    grouped_by = _group_column(table, options)
+    names = read_names(table, grouped_by) if grouped_by else [_WHOLE_FILE] * len(table.numbers)
+    ledger = settle(read_lines(table, options.today, only_history=True))
+    for fault in (table.faults or {}).values():
+        warnings.add("unreadable_cell", f"{fault}; the row was read without it")
+    groups = _groups(ledger, dict(zip(table.numbers, names, strict=True)), options)
+    skipped = [
+        Skipped(reason=reason, rows=len(set(rows)), first_row=min(rows))
+        for reason, rows in ledger.skipped.items()
+        if rows
+    ]
+    skipped.sort(key=lambda entry: (-entry.rows, entry.first_row))
+    if len(groups) > limits.max_items:
+        size = f"the column {quoted(table.title(grouped_by or ''))} makes {len(groups):,} groups"
+        raise bad_file(f"{size}; the limit is {limits.max_items:,}. Choose another with `group_by`")
+    negative = len(ledger.skipped[NEGATIVE])
+    if negative > max(_MANY_NEGATIVE * len(table.numbers), 1):
+        message = (
+            f"{negative:,} rows were received before they were ordered, so the other dates may be wrong too"
         )
-        if isinstance(ordered, str) or isinstance(received, str):
-            skipped[ordered if isinstance(ordered, str) else str(received)].append(number)
-        elif received < ordered:
-            skipped["negative lead time: received before it was ordered"].append(number)
-        else:
-            groups[key].append(Delivery(ordered, received))
-    reasons = [Skipped(reason=reason, rows=len(rows), first_row=rows[0]) for reason, rows in skipped.items()]
-    reasons.sort(key=lambda entry: -entry.rows)
-    _check_groups(table, len(groups), reasons, limits.max_items)
-    return History(table, groups, reasons)
+        warnings.add("many_negative", f"{message}; check the two columns, and their order of day and month")
+    return OrderHistory(table, grouped_by, groups, skipped)
 
 
 def _layout(options: HistoryOptions) -> Layout:
-    roles = {
-        "ordered": Role("order date", _ORDERED, "ordered_column", options.ordered_column),
-        "received": Role("receipt date", _RECEIVED, "received_column", options.received_column),
-    }
-    required, wanted = [["ordered"], ["received"]], spelling(options.group_by or "")
-    if wanted in _GROUPS:
-        roles["group"] = Role(wanted, (wanted, *_GROUPS[wanted]), "group_by")
-        required.append(["group"])
-    elif wanted != "none":
-        roles["group"] = Role("group", (*_GROUPS["supplier"], *_GROUPS["item"]), "group_by", options.group_by)
-    return Layout(roles, required)
+    roles = purchase_roles(options)
+    if options.group_by and spelling(options.group_by) not in ("supplier", "item", "none"):
+        # Assigned later, since a named column would lose its other role.
+        roles["group"] = Role("group", ())
+    if spelling(options.group_by or "") != "item":
+        roles["item"] = taking_the_first(roles["item"])
+    return Layout(roles, [["ordered"], ["received"]])
 
 
-def _keys(table: Table) -> list[str]:
-    if "group" not in table.columns:
-        return [_WHOLE_FILE] * len(table.numbers)
-    return [name or _UNNAMED for name in read_names(table, "group")]
-
-
-def _day(cell: Cell | None, dates: Mapping[Cell | None, Dated], what: str) -> date | str:
-    """The cell's date, or why it has none. Words such as "n/a" and dates of zeros mean there is none."""
-    dated = dates.get(cell)
-    if dated and dated.span == "day":
-        return dated.day
-    written = any(digit in str(cell) for digit in "123456789")
-    return f"unreadable {what} date" if written else f"no {what} date"
-
-
-def _check_groups(table: Table, count: int, skipped: list[Skipped], most: int) -> None:
-    if not count:
-        why = "; ".join(
-            f"{entry.reason} ({entry.rows:,}, first in row {entry.first_row})" for entry in skipped
+def _require(table: Table, role: str) -> None:
+    if role not in table.columns:
+        what = table.layout.roles[role]
+        choices = [table.naming(role, position) for position in table.unread()]
+        option = what.option or "group_by"
+        raise doubt(
+            f"found no column for the {what.what}. Name it with `{option}`", choices if what.option else []
         )
-        columns = f"{quoted(table.title('ordered'))} to {quoted(table.title('received'))}"
-        raise bad_file(f"no row gives a lead time from {columns}: {why}")
-    if count > most:
-        size = f"the column {quoted(table.title('group'))} makes {count:,} groups; the limit is {most:,}"
-        raise bad_file(f"{size}. Choose another with `group_by`")
+
+
+def _group_column(table: Table, options: HistoryOptions) -> str | None:
+    wanted = spelling(options.group_by or "")
+    if wanted == "none":
+        return None
+    if not options.group_by:
+        return next((key for key in ("supplier", "item") if key in table.columns), None)
+    if wanted in ("supplier", "item"):
+        _require(table, wanted)
+        return wanted
+    position = table.called("group_by", options.group_by)[0]
+    if position == table.positions.get("item"):
+        return "item"
+    table.assign("group", position)
+    return "group"
+
+
+def _groups(
+    ledger: Ledger, names: dict[int, str | None], options: HistoryOptions
+) -> dict[str, list[Delivery]]:
+    """Adds the rows that are in no group to the ledger's `skipped`."""
+    groups = defaultdict(list)
+    receipts = {line.row for line in ledger.receipts}
+    for row, delivery in zip(ledger.rows, ledger.deliveries, strict=True):
+        if options.today and delivery.ordered > options.today:
+            ledger.skipped["ordered after `today`"].append(row)
+        elif delivery.received or options.today:
+            groups[names[row] or _UNNAMED].append(delivery)
+        elif row not in receipts:
+            ledger.skipped["no receipt date"].append(row)
+    return dict(groups)

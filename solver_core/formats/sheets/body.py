@@ -51,7 +51,7 @@ def read_body(found: Found, layout: Layout, limits: FileLimits) -> Body:
             )
         for position, column in body.cells.items():
             column += [row.get(position) for row in cells]
-    if not body.numbers:
+    if not body.numbers and not layout.may_be_empty:
         raise bad_file(f"has no rows under the header in row {found.header.number}")
     return body
 

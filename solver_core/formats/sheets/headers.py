@@ -50,6 +50,7 @@ class Layout:
         period_columns: For a layout that may have a column for each period: what each such column stands for.
             A header that has them needs nothing in `required`.
         other_tables: What the title of a table that is not wanted may mean.
+        may_be_empty: Whether a header with no rows under it is a table.
     """
 
     roles: Mapping[str, Role]
@@ -57,6 +58,7 @@ class Layout:
     ignored: frozenset[str] = frozenset()
     period_columns: Callable[[Headings], Mapping[int, Hashable]] | None = None
     other_tables: Sequence[str] = ()
+    may_be_empty: bool = False
     _ranks: dict[Heading, dict[str, int]] = field(default_factory=dict, init=False, compare=False)
 
     def adjusted(self, options: SheetOptions) -> Self:

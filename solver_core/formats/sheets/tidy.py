@@ -35,7 +35,7 @@ def tidy(table: Table, labels: Sequence[Key], figures: Sequence[Key], time: Key 
     fill_blanks(table, labels, figures, notes)
     totals = find_totals(table, labels, figures, time, timeless, notes | unwanted)
     _drop(table, {"is a title or a note": notes, "belongs to another table": unwanted, "is a total": totals})
-    _keep_chosen_rows(table)
+    keep_chosen_rows(table)
 
 
 def _notes(table: Table, figures: Sequence[Key], time: Key | None) -> set[int]:
@@ -106,7 +106,7 @@ def _drop(table: Table, reasons: dict[str, set[int]]) -> None:
     table.drop(dropped)
 
 
-def _keep_chosen_rows(table: Table) -> None:
+def keep_chosen_rows(table: Table) -> None:
     for header, values, negated in table.options.row_filters():
         position = table.called("keep_rows", header)[0]
         wanted = {spelling(value.strip()) for value in values}

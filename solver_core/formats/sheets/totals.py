@@ -60,14 +60,14 @@ def _rows_by_total_word(
 ) -> dict[tuple[int, Cell], list[int]]:
     worded: dict[tuple[int, Cell], list[int]] = defaultdict(list)
     for position in texts:
-        if found := {cell for cell in table.distinct(position) if _beside_total(cell) is not None}:
+        if found := {cell for cell in table.distinct(position) if beside_total(cell) is not None}:
             for row, cell in enumerate(table.cells[position]):
                 if cell is not None and cell in found and row not in passed:
                     worded[position, cell].append(row)
     return worded
 
 
-def _beside_total(cell: Cell) -> str | None:
+def beside_total(cell: Cell) -> str | None:
     """The spelling of what stands beside a word for total, if there is one: "a" in "A Total"."""
     if not isinstance(cell, str):
         return None
@@ -96,7 +96,7 @@ def _is_a_total(
     """An item or a customer may be called Total, so a row with all that data has must also add up."""
     if len(rows) == len(table.numbers):
         return False
-    rest = _beside_total(cell)
+    rest = beside_total(cell)
     names_the_item = position == table.positions.get("item")
     if rest and rest in sums.spellings(position) and (not timed or names_the_item):
         return True

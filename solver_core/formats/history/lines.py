@@ -1,0 +1,181 @@
+"""The rows of a list of purchase orders, each as a `Line`."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from solver_core.formats.history.dates import (
+    OrderDates,
+    first_of,
+    is_no_date,
+    other_due_columns,
+    read_order_dates,
+)
+from solver_core.formats.history.ledger import Line, State
+from solver_core.formats.history.quantities import Quantities, read_quantities
+from solver_core.formats.history.receipts import Holds, check_order_date, what_receipt_column_holds
+from solver_core.formats.history.states import Movement, Status, read_movements, read_statuses
+from solver_core.formats.messages import doubt, printable, quoted
+from solver_core.formats.sheets.names import read_names
+from solver_core.formats.sheets.rows import Cell
+from solver_core.formats.sheets.statuses import state_of
+from solver_core.formats.sheets.table import Table
+
+_LONGEST_REFERENCE = 100
+
+
+def read_lines(table: Table, today: date | None, *, only_history: bool) -> list[Line]:
+    """A bad name or quantity does not stop the reading, and goes into the table's `faults`.
+
+    Args:
+        table: A tidy one.
+        today: Receipts cannot be later.
+        only_history: Whether only lead times are wanted. Then the table must give them, and its due dates
+            and the size of its quantities do not matter.
+    """
+    table.faults = {}
+    statuses = read_statuses(table)
+    movements = read_movements(table)
+    quantities = read_quantities(table, only_weights=only_history)
+    dates = read_order_dates(table, with_due=not only_history)
+    holds: Holds = "receipts"
+    if "received" in table.columns:
+        holds = what_receipt_column_holds(table, dates, quantities, statuses, today)
+        if holds in ("due dates", "order dates"):
+            _drop_receipt_column(table, dates, holds, only_history=only_history)
+        else:
+            check_order_date(table, dates, movements)
+            _note_receipt_column(table, holds)
+    rows = _Rows(table, dates, quantities, statuses, movements, holds == "mixed", today)
+    return rows.lines()
+
+
+def _drop_receipt_column(table: Table, dates: OrderDates, holds: Holds, *, only_history: bool) -> None:
+    title = quoted(table.title("received"))
+    if only_history:
+        message = (
+            f"has no receipt dates: {title} seems to hold {holds}. Export the dates on which the goods came"
+        )
+        raise doubt(
+            f"{message}, or set `received_column` if these are they", [table.naming("received", "received")]
+        )
+    table.warnings.add(
+        "column_chosen", f"{title} was taken to hold {holds}; `received_column` changes that", holds
+    )
+    position = table.position("received")
+    table.unassign("received")
+    if holds == "order dates" and "ordered" not in table.columns:
+        table.assign("ordered", position)
+        dates.ordered = dates.received
+    elif holds == "due dates":
+        dates.due = first_of(dates.received, dates.due)
+    dates.received = [None] * len(table.numbers)
+
+
+def _note_receipt_column(table: Table, holds: Holds) -> None:
+    if holds == "mixed" and not other_due_columns(table):
+        message = f"{quoted(table.title('received'))} was taken as the day on which the goods came"
+        table.warnings.add("receipt_date_assumed", f"{message}; if it is the promised day, no delay shows")
+
+
+@dataclass
+class _Rows:
+    """The columns as they were read. With `is_mixed`, a receipt date alone does not show that goods came."""
+
+    table: Table
+    dates: OrderDates
+    quantities: Quantities
+    statuses: list[Status | None]
+    movements: list[Movement | None]
+    is_mixed: bool
+    today: date | None
+
+    def lines(self) -> list[Line]:
+        table = self.table
+        items, suppliers = (self._names(key) for key in ("item", "supplier"))
+        references, positions = (self._texts(key) for key in ("reference", "position"))
+        unread_orders = self._unread("ordered", self.dates.ordered)
+        unread_receipts = self._unread("received", self.dates.received)
+        states = self._states(unread_receipts)
+        lines = []
+        for row, number in enumerate(table.numbers):
+            line = Line(
+                row=number,
+                reference=references[row],
+                position=positions[row],
+                item=items[row],
+                supplier=suppliers[row],
+                ordered=self.dates.ordered[row],
+                due=self.dates.due[row],
+                received=self.dates.received[row],
+                ordered_quantity=self.quantities.ordered[row],
+                received_quantity=self.quantities.received[row],
+                open_quantity=self.quantities.open[row],
+                state=states[row],
+                unread_order=unread_orders.get(row, ""),
+                unread_receipt=unread_receipts.get(row, ""),
+            )
+            lines.append(self._completed(line, row))
+        return lines
+
+    def _names(self, key: str) -> list[str]:
+        if key not in self.table.columns:
+            return [""] * len(self.table.numbers)
+        return [name or "" for name in read_names(self.table, key)]
+
+    def _texts(self, key: str) -> list[str]:
+        cells = self.table.columns.get(key, [None] * len(self.table.numbers))
+        texts = {cell: "" if cell is None else printable(cell)[:_LONGEST_REFERENCE] for cell in set(cells)}
+        return [texts[cell] for cell in cells]
+
+    def _unread(self, key: str, days: list[date | None]) -> dict[int, str]:
+        """By row, the text of each cell that is neither a date nor a way to say that there is none."""
+        cells = self.table.columns.get(key, ())
+        undated = {row: cell for row, cell in enumerate(cells) if days[row] is None and cell is not None}
+        unread: set[Cell] = {cell for cell in set(undated.values()) if not is_no_date(cell)}
+        return {row: printable(cell) for row, cell in undated.items() if cell in unread}
+
+    def _states(self, unread_receipts: dict[int, str]) -> list[State | None]:
+        # Beside "Received" lines an "Open" one has not come. Alone, it may be open for billing.
+        is_open_awaited = self.is_mixed or "closed" in self.statuses
+        is_placed_awaited = self.is_mixed and "closed" in self.statuses
+        has_movements = "receipt" in self.movements
+        states: list[State | None] = []
+        for row, status in enumerate(self.statuses):
+            movement = self.movements[row]
+            has_date = self.dates.received[row] is not None
+            if movement == "other" or (has_movements and has_date and movement is None):
+                states.append("other")
+            elif row in unread_receipts and state_of(unread_receipts[row]) == "cancelled":
+                states.append("cancelled")
+            elif status == "open":
+                is_awaited = (is_open_awaited and movement is None) or self.quantities.received[
+                    row
+                ] is not None
+                states.append("awaited" if is_awaited else None)
+            elif status == "placed":
+                states.append("awaited" if is_placed_awaited else None)
+            elif status is None and row in self.dates.unconfirmed and not has_date:
+                states.append(None if self.quantities.received[row] else "draft")
+            else:
+                states.append(None if status == "reversal" else status)
+        return states
+
+    def _completed(self, line: Line, row: int) -> Line:
+        """Settles what the row's quantities and its receipt date stand for."""
+        either = self.quantities.either[row]
+        size = line.received_quantity if either is None else either
+        is_marked = "reversal" in (self.movements[row], self.statuses[row])
+        if is_marked or (size or 0) < 0 or (line.ordered_quantity or 0) < 0:
+            size = size or line.ordered_quantity
+            return line._replace(is_reversal=True, received_quantity=abs(size) if size else None)
+        if self.is_mixed and line.received_quantity is None and line.state is None:
+            is_ahead = self.today and line.received and line.received > self.today
+            if is_ahead or "received_quantity" in self.table.columns:
+                line = line._replace(state="awaited")
+        if not line.has_come:
+            ordered = line.ordered_quantity if either is None else either
+            if line.received or either is not None:
+                return line._replace(due=line.due or line.received, received=None, ordered_quantity=ordered)
+        elif either is not None:
+            return line._replace(received_quantity=either)
+        return line

@@ -1,0 +1,154 @@
+"""The purchases of a weekly run: what came when, and what is still owed."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from solver_core.estimates.orders import Delivery, OpenOrder
+from solver_core.formats.history.columns import purchase_layout
+from solver_core.formats.history.dates import is_no_date
+from solver_core.formats.history.ledger import NEGATIVE, Ledger, Line, Owed, settle
+from solver_core.formats.history.lines import read_lines
+from solver_core.formats.history.options import PurchaseOptions
+from solver_core.formats.history.outline import tidy_orders
+from solver_core.formats.messages import FileWarning, Warnings, bad_file, printable, quoted
+from solver_core.formats.options import FileLimits
+from solver_core.formats.sheets.date_spellings import spelled
+from solver_core.formats.sheets.reading import Reading
+from solver_core.formats.sheets.table import Table, read_table
+
+_YEAR = timedelta(365)
+_LONG_OVERDUE = timedelta(182)
+_DROPPED = {"cancelled": "is cancelled", "not ordered yet": "is not ordered yet"}
+
+
+class Purchases(NamedTuple):
+    """What a file of purchase orders says.
+
+    Attributes:
+        deliveries: The history, with the lines that are still open.
+        open_orders: What is owed.
+        faults: For each item whose open orders cannot be told, why not.
+        units: For each item, the units of its open orders, if the file gives them.
+        warnings: What was assumed.
+        reading: Which column was taken for what.
+    """
+
+    deliveries: list[Delivery]
+    open_orders: list[OpenOrder]
+    faults: dict[str, str]
+    units: dict[str, set[str]]
+    warnings: list[FileWarning]
+    reading: Reading
+
+
+def read_purchases(content: bytes, options: PurchaseOptions, today: date, limits: FileLimits) -> Purchases:
+    """Raises `ValidationError`, naming the cell, for a file that cannot be read.
+
+    Args:
+        content: Order lines, open or received or both.
+        options: Answers to the file's doubts.
+        today: Goods that are booked in after it are still owed.
+        limits: How large the file may be.
+    """
+    warnings = Warnings()
+    table = read_table(content, purchase_layout(options), options, limits, warnings)
+    tidy_orders(table)
+    lines = read_lines(table, today, only_history=False)
+    ledger = settle(lines)
+    owed = sorted([*ledger.owed, *_not_yet_received(ledger, today)], key=lambda entry: entry.line.row)
+    faults = _faults(table, lines, owed)
+    table.note_dropped([line.row for line, _ in owed if not line.item], "is open but names no item")
+    owed = [entry for entry in owed if entry.line.item and entry.line.item not in faults]
+    _warn_of_history(table, ledger)
+    _warn_of_open_lines(table, [line for line, _ in owed], today)
+    open_orders = [
+        OpenOrder(
+            line.reference or f"row {line.row}", line.item, line.supplier, quantity, line.ordered, line.due
+        )
+        for line, quantity in owed
+        if quantity
+    ]
+    return Purchases(
+        ledger.deliveries, open_orders, faults, _units(table, owed), warnings.summary(), table.reading()
+    )
+
+
+def _not_yet_received(ledger: Ledger, today: date) -> Iterator[Owed]:
+    """Receipts dated after today, but for those of later orders and those with a mistyped year."""
+    for line in ledger.receipts:
+        ordered = line.ordered or today
+        if line.received and ordered <= today < line.received < ordered + _YEAR:
+            yield Owed(line._replace(due=line.received), line.received_quantity or line.ordered_quantity)
+
+
+def _faults(table: Table, lines: list[Line], owed: list[Owed]) -> dict[str, str]:
+    """An item is better left out than bought twice, or not at all."""
+    bad_cells = table.faults or {}
+    open_rows = {line.row for line, _ in owed}
+    faults: dict[str, str] = {}
+    for index, line in enumerate(lines):
+        is_settled = line.state in ("closed", "cancelled", "draft", "other")
+        if line.row in bad_cells and (line.row in open_rows or not is_settled):
+            if not line.item and line.row in open_rows and table.columns["item"][index] is not None:
+                raise bad_file(bad_cells[line.row])
+            faults.setdefault(line.item, bad_cells[line.row])
+        elif (
+            line.unread_receipt
+            and line.state is None
+            and line.received_quantity == line.open_quantity is None
+        ):
+            place = table.place("received", index)
+            faults.setdefault(
+                line.item, f"{place}: {quoted(line.unread_receipt)} is no date, so the line may be open"
+            )
+    for line, quantity in owed:
+        if quantity is None:
+            faults.setdefault(
+                line.item, f"row {line.row} is open, but does not say how much is still to come"
+            )
+    faults.pop("", None)
+    return faults
+
+
+def _warn_of_history(table: Table, ledger: Ledger) -> None:
+    for reason, rows in ledger.skipped.items():
+        if reason in _DROPPED:
+            table.note_dropped(sorted(rows), _DROPPED[reason])
+        elif rows and (reason == NEGATIVE or reason.startswith("unreadable")):
+            table.warnings.add(
+                "no_lead_time", f"row {min(rows)} gives no lead time ({reason})", reason, len(rows)
+            )
+    if rows := ledger.nearly_complete:
+        message = f"row {min(rows)} was taken as complete, though a little of it has not come"
+        table.warnings.add("nearly_complete", message, times=len(rows))
+
+
+def _warn_of_open_lines(table: Table, lines: list[Line], today: date) -> None:
+    indices = {number: index for index, number in enumerate(table.numbers)}
+    copies = Counter(line._replace(row=0) for line in lines if line.reference)
+    for line in lines:
+        if line.due < today - _LONG_OVERDUE if line.due else (line.ordered or today) < today - _YEAR:
+            message = (
+                f"row {line.row} has been open since {line.due or line.ordered}, and counts as on its way"
+            )
+            table.warnings.add("long_overdue", f"{message}; close it if it will never come")
+        if copies.pop(line._replace(row=0), 0) > 1:
+            table.warnings.add(
+                "repeated_line", f"the open line in row {line.row} stands again, and each counts"
+            )
+        for key in table.keys("due")[:1] if line.due is None else ():
+            cell = table.columns[key][indices[line.row]]
+            if cell is not None and not is_no_date(cell) and not spelled(cell).days:
+                message = f"{quoted(cell)} is no date, so the lead time says when the order is due"
+                table.warnings.add("unreadable_due_date", f"{table.place(key, indices[line.row])}: {message}")
+
+
+def _units(table: Table, owed: list[Owed]) -> dict[str, set[str]]:
+    by_row = dict(zip(table.numbers, table.columns.get("unit", ()), strict=False))
+    units = defaultdict(set)
+    for line, _ in owed:
+        if (unit := by_row.get(line.row)) is not None:
+            units[line.item].add(printable(unit))
+    return dict(units)

@@ -1,0 +1,89 @@
+"""How much each row orders, receives and leaves open."""
+
+from typing import NamedTuple
+
+from pydantic import ValidationError
+
+from solver_core.formats.history.columns import QUANTITY_ROLES
+from solver_core.formats.options import DecimalMark
+from solver_core.formats.sheets.numbers import read_numbers
+from solver_core.formats.sheets.table import Table
+
+Amounts = list[float | None]
+
+_LARGEST = 1e15
+
+
+class Quantities(NamedTuple):
+    """By row. `either` was received if its row is a receipt, and else is on order."""
+
+    ordered: Amounts
+    received: Amounts
+    open: Amounts
+    either: Amounts
+
+
+def read_quantities(table: Table, *, only_weights: bool) -> Quantities:
+    """A cell that is no number gives None, and goes into the table's `faults`.
+
+    Args:
+        table: With `faults` set.
+        only_weights: Whether only their proportions matter, so that 1,250 need not be asked about.
+    """
+    keys = [key for key in QUANTITY_ROLES if key in table.columns]
+    try:
+        numbers = read_numbers(table, keys, table.options.decimal)
+    except ValidationError:
+        if not only_weights:
+            raise
+        # If the mark is a decimal one after all, every cell has it, and is a thousand times too large alike.
+        has_commas = any("," in str(cell) for key in keys for cell in table.distinct(key))
+        mark: DecimalMark = "point" if has_commas else "comma"
+        numbers = read_numbers(table, keys, mark)
+    nothing: Amounts = [None] * len(table.numbers)
+    read = {
+        key: _amounts(table, key, [None if n is None else float(n) for n in numbers[key]]) for key in keys
+    }
+    ordered = read.get("ordered_quantity")
+    received = read.get("received_quantity")
+    either = read.get("quantity")
+    has_movements = "movement" in table.columns and "received" in table.columns
+    if either and not received and (has_movements or (ordered and "received" in table.columns)):
+        received = either
+    elif either and not ordered and (received or "open_quantity" in read):
+        ordered = either
+    if ordered and "cancelled_quantity" in read:
+        ordered = list(map(_less, ordered, read["cancelled_quantity"]))
+    still_open = read.get("open_quantity", nothing)
+    if ordered and not received and "open_quantity" in read:
+        still_open = _with_zeros(table, still_open)
+        received = [
+            None if rest is None else _less(all_, rest)
+            for all_, rest in zip(ordered, still_open, strict=True)
+        ]
+    is_alone = either and not ordered and not received
+    return Quantities(
+        ordered or nothing, received or nothing, still_open, either if either and is_alone else nothing
+    )
+
+
+def _amounts(table: Table, key: str, amounts: Amounts) -> Amounts:
+    for row, amount in enumerate(amounts):
+        if amount is not None and abs(amount) > _LARGEST:
+            table.reject(row, f"{table.place(key, row)}: the quantity is too large")
+            amounts[row] = None
+    return amounts
+
+
+def _less(amount: float | None, part: float | None) -> float | None:
+    if amount is None or amount < 0:
+        return amount
+    return max(amount - abs(part or 0), 0)
+
+
+def _with_zeros(table: Table, amounts: Amounts) -> Amounts:
+    """Some systems print no zeros. That shows in a column that has blanks and other numbers, but no 0."""
+    if 0 in amounts or not any(amounts):
+        return amounts
+    cells = table.columns["open_quantity"]
+    return [0 if cell is None else amount for cell, amount in zip(cells, amounts, strict=True)]
