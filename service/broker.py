@@ -125,7 +125,7 @@ def require_usable(settings: Settings) -> None:
             raise CannotStart(f"LOTWISE_BROKER_URL: {fault}.") from None
         finally:
             # Its connections are kept for the whole process, and must not pass to a forked slot.
-            pools.reset()
+            pools.reset()  # type: ignore[no-untyped-call]
 
 
 def _lasting_fault(error: BaseException) -> str | None:

@@ -87,8 +87,8 @@ class Settings(LimitSettings):
         # Kombu reads a semicolon as the start of another server's URL.
         if not all(map(_is_redis_url, url.get_secret_value().split(";"))):
             raise ValueError(
-                "expected redis://HOST:PORT/NUMBER, rediss://... or redis+socket:///FILE?virtual_host=NUMBER, "
-                "with any of ;/?#@ in a password written as %XX"
+                "expected redis://HOST:PORT/NUMBER, rediss://... or "
+                "redis+socket:///FILE?virtual_host=NUMBER, with any of ;/?#@ in a password written as %XX"
             )
         return url
 

@@ -6,7 +6,7 @@ Only the latest attempt can write. Call `finish`, `end_step` and `release` in a 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, case, func, select, update
+from sqlalchemy import ColumnElement, Connection, and_, case, func, select, update
 
 from service.broker import Message
 from service.job_models import Lane
@@ -141,5 +141,9 @@ def _lock(connection: Connection, job: Record) -> Record | None:
 
 def _held(job: Record) -> ColumnElement[bool]:
     """The steps of a study share one attempt number, and are told apart by their slot."""
-    same: ColumnElement[bool] = (_JOBS.c.id == job.id) & (_JOBS.c.attempts == job.attempts)
-    return same & (_JOBS.c.leased_to == job.leased_to) & _JOBS.c.lease_expires_at.is_not(None)
+    return and_(
+        _JOBS.c.id == job.id,
+        _JOBS.c.attempts == job.attempts,
+        _JOBS.c.leased_to == job.leased_to,
+        _JOBS.c.lease_expires_at.is_not(None),
+    )

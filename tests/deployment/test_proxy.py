@@ -16,7 +16,7 @@ AS_IN_THE_MANUAL = re.search(r"```nginx\n(.*?)```", MANUAL, re.DOTALL)[1]
 LOCATIONS = {
     "as in the manual": AS_IN_THE_MANUAL,
     "stripping the prefix": "location /lotwise/ { proxy_pass http://127.0.0.1:8000/; }",
-    "dropping the port": "location /lotwise { proxy_pass http://127.0.0.1:8000; proxy_set_header Host $host; }",
+    "with no port": "location /lotwise { proxy_pass http://127.0.0.1:8000; proxy_set_header Host $host; }",
 }
 
 
