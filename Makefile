@@ -10,7 +10,7 @@ run: .venv/run.stamp
 # The solver is compiled first, or each of the tests' processes would compile it at the same time.
 test: .venv/dev.stamp
 	$(BIN)/python -c 'import lotwise; lotwise.warm_up()'
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 $(ARGS)
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

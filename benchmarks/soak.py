@@ -1,4 +1,4 @@
-"""Sends jobs through two workers that it kills, and restarts Redis and Postgres: python -m benchmarks.soak
+"""Sends two owners' jobs and runs through a service whose parts it kills: python -m benchmarks.soak
 
 It starts all its servers itself, on loopback, and exits with 1 if a job is lost, stuck or answered twice.
 """
@@ -17,9 +17,11 @@ import httpx
 import psutil
 
 from tests.support.items import ITEM, STUDY, year_of_weeks
-from tests.support.service import OPEN, Client, durable_deployment, route_of
+from tests.support.service import OPEN, durable_deployment, route_of
 
 CALLERS = 8
+KEYS = {"ann": "ann-0123456789abcdef", "bob": "bob-0123456789abcdef"}
+RUN_ITEMS = ("valve", "seal", "pump")
 
 # Records every write of a result and every final state, so that a second one cannot pass unseen.
 AUDIT = """
@@ -35,8 +37,13 @@ CREATE TRIGGER audit AFTER UPDATE ON jobs FOR EACH ROW
 
 
 class Chaos:
+    """Strikes with each fault in turn, in a random order, until `done` is set."""
+
     def __init__(self, site, seed):
-        self.site, self.random, self.done, self.struck = site, Random(seed), threading.Event(), Counter()
+        self.site = site
+        self.random = Random(seed)
+        self.done = threading.Event()
+        self.struck = Counter()
         self.workers = [site.start_worker(), site.start_worker()]
 
     def run(self):
@@ -45,6 +52,7 @@ class Chaos:
             self.kill_worker,
             self.stop_worker,
             self.freeze_worker,
+            self.kill_api,
             self.redis,
             self.postgres,
         ]
@@ -71,6 +79,10 @@ class Chaos:
         self.done.wait(self.site.settings["lease_seconds"] + 1)
         self.workers[which].signal_group(signal.SIGCONT)
 
+    def kill_api(self, _):
+        self.site.api.kill()
+        self.site.start_api()
+
     def redis(self, _):
         self._restart(self.site.redis)
 
@@ -86,48 +98,91 @@ class Chaos:
 
 
 def request_of(number):
-    """Its kind and body. Most have a known answer: one order, of `number` units."""
+    """Its kind, and httpx's options. Most have a known answer: to order `number` units today."""
     own = {"instance": ITEM | {"demand": [0, number, 0]}, "criterion": "nominal"}
     if number % 100 == 0:
-        return "study", STUDY
+        return "study", {"json": STUDY}
     if number % 100 == 1:
-        return "batch", {"solves": [own] * 10}
+        return "batch", {"json": {"solves": [own] * 10}}
+    if number % 100 == 3:
+        return "run", {"files": run_files(number), "data": {"today": "2027-03-01"}}
     if number % 20 == 2:
-        return "solve", {"instance": year_of_weeks(number), "criterion": "min_max", "gap": 0, "time_limit": 1}
-    return "solve", own
+        search = {"instance": year_of_weeks(number), "criterion": "min_max", "gap": 0, "time_limit": 1}
+        return "search", {"json": search}
+    return "solve", {"json": own}
 
 
-def call(client, deadline, method, path, **options):
-    """As a careful caller does: again after a 503."""
-    while time.monotonic() < deadline:
-        # A streamed result is cut off if the database goes down.
-        with suppress(httpx.RemoteProtocolError):
-            if (reply := client.request(method, path, **options)).status_code != 503:
-                return reply
-        time.sleep(0.2)
-    raise TimeoutError(path)
+def run_files(number):
+    """Each item needs `number` units next week, and takes a week to come."""
+    tables = {
+        "demand": ("Item,2027-03-01,2027-03-08,2027-03-15", f"0,{number},0"),
+        "items": ("Item,On hand,Price,Lead time (days)", "0,1000,7"),
+    }
+    return {
+        table: (f"{table}.csv", "\n".join([header, *(f"{item},{cells}" for item in RUN_ITEMS)]))
+        for table, (header, cells) in tables.items()
+    }
 
 
-def see_through(client, deadline, number):
-    """Submits one job and waits for it. Returns what became of it."""
-    kind, body = request_of(number)
+class Caller:
+    """One owner's careful program: it asks again after a 503 or a broken connection, until `deadline`."""
+
+    def __init__(self, client, deadline):
+        self.client = client
+        self.deadline = deadline
+
+    def call(self, method, path, **options):
+        while time.monotonic() < self.deadline:
+            with suppress(httpx.TransportError):
+                if (reply := self.client.request(method, path, **options)).status_code != 503:
+                    return reply
+            time.sleep(0.2)
+        raise TimeoutError(path)
+
+    def read(self, path):
+        return self.call("GET", path).raise_for_status().json()
+
+
+def see_through(owner, stranger, number):
+    """Submits one job and waits for it. Returns what became of it, in capitals if that must not be."""
+    kind, options = request_of(number)
+    route = route_of("solve" if kind == "search" else kind)
     try:
-        options = {"json": body, "headers": {"Idempotency-Key": str(number)}}
-        path = (
-            call(client, deadline, "POST", route_of(kind), **options).raise_for_status().headers["Location"]
-        )
-        while (reply := call(client, deadline, "GET", path, params={"wait": 5})).json()["status"] in OPEN:
+        accepted = owner.call("POST", route, headers={"Idempotency-Key": str(number)}, **options)
+        path = accepted.raise_for_status().headers["Location"]
+        while (reply := owner.call("GET", path, params={"wait": 5})).json()["status"] in OPEN:
             pass
+        if reply.status_code != 200:
+            return "LOST"
+        if stranger.call("GET", path).status_code != 404:
+            return "SEEN BY THE OTHER OWNER"
+        return outcome_of(owner, kind, path, number)
     except TimeoutError:
         return "STUCK"
-    if reply.status_code != 200:
-        return "LOST"
-    if reply.json()["status"] == "failed":
-        return "failed after three kills" if "3 attempts" in reply.json()["error"] else "FAILED"
-    result = call(client, deadline, "GET", f"{path}/result").raise_for_status().json()
-    if body.get("criterion") == "nominal" and result["plan"]["quantities"] != [number, 0]:
-        return "WRONG"
-    return "succeeded"
+
+
+def outcome_of(owner, kind, path, number):
+    """Of a job or a batch that has ended."""
+    result = owner.call("GET", f"{path}/result").json()
+    if kind in ("batch", "run"):
+        errors = [solve["error"] for solve in result["results"] if solve["status"] != "succeeded"]
+    else:
+        job = owner.read(path)
+        errors = [] if job["status"] == "succeeded" else [job["error"]]
+    if errors:
+        return "failed after three kills" if all("3 attempts" in str(error) for error in errors) else "FAILED"
+    if kind == "solve":
+        is_right = result["plan"]["quantities"] == [number, 0]
+    elif kind == "batch":
+        is_right = [solve["result"]["plan"]["quantities"] for solve in result["results"]] == [
+            [number, 0]
+        ] * 10
+    elif kind == "run":
+        ordered = {item["name"]: item["order_now"] for item in owner.read(f"{path}/actions")["items"]}
+        is_right = ordered == dict.fromkeys(RUN_ITEMS, number)
+    else:
+        is_right = bool(result["plans"] if kind == "study" else result["plan"]["orders"])
+    return f"{kind} succeeded" if is_right else "WRONG"
 
 
 def audit(site, submitted):
@@ -147,18 +202,23 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=2000)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--minutes", type=float, default=15, help="after which an open job counts as stuck")
+    parser.add_argument("--minutes", type=float, default=60, help="after which an open job counts as stuck")
     arguments = parser.parse_args()
-    with durable_deployment(concurrency=2, lease_seconds=3) as site, Client(site.url) as client:
+    api_keys = ",".join(f"{owner}:{key}" for owner, key in KEYS.items())
+    with durable_deployment(concurrency=2, lease_seconds=3, api_keys=api_keys) as site:
         site.sql(AUDIT)
-        chaos, started = Chaos(site, arguments.seed), time.monotonic()
-        deadline = started + 60 * arguments.minutes
+        chaos = Chaos(site, arguments.seed)
+        started = time.monotonic()
+        callers = [Caller(site.client(key), started + 60 * arguments.minutes) for key in KEYS.values()]
+
+        def as_either_owner(number):
+            return see_through(*Random(number).sample(callers, 2), number)
+
         with ThreadPoolExecutor(CALLERS + 1) as threads:
             striking = threads.submit(chaos.run)
             try:
                 # From 100, so that each order is worth its setup.
-                numbers = range(100, 100 + arguments.jobs)
-                outcomes = Counter(threads.map(lambda number: see_through(client, deadline, number), numbers))
+                outcomes = Counter(threads.map(as_either_owner, range(100, 100 + arguments.jobs)))
             finally:
                 chaos.done.set()
             striking.result()

@@ -6,6 +6,13 @@ from tests.support.browser import browser, visit  # noqa: F401 - fixtures
 from tests.support.servers import Postgres
 from tests.support.service import Client, Deployment
 
+# These start many processes. They go first, so that both of pytest's workers end on short tests, together.
+_SLOW_FOLDERS = ("deployment", "faults", "release", "service")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.parent.name not in _SLOW_FOLDERS)
+
 
 @pytest.fixture(scope="session")
 def postgres():

@@ -6,7 +6,7 @@ from socket import create_connection
 import psutil
 import pytest
 
-from tests.support.items import BATCH, ENDLESS_SOLVE, EVALUATE, SOLVE, STUDY, year_of_weeks
+from tests.support.items import BATCH, ENDLESS_SOLVE, EVALUATE, LONG_EVALUATION, SOLVE, STUDY
 from tests.support.service import Client
 from tests.support.workload import jobs_of
 
@@ -38,8 +38,7 @@ def test_a_solve_does_not_wait_for_the_end_of_a_batch(client, long_solves):
 
 
 def test_a_long_evaluation_does_not_hold_up_a_quick_one(client, long_solves):
-    item = year_of_weeks(1, periods=500)
-    long = client.submit("evaluate", {"instance": item, "quantities": [200] * 500, "samples": 1_000_000})
+    long = client.submit("evaluate", LONG_EVALUATION)
     assert client.run("evaluate", EVALUATE)["nominal"]["cost"] == 50
     assert client.read(long)["status"] == "queued"
 

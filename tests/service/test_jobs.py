@@ -6,7 +6,7 @@ from openpyxl import load_workbook
 
 from service.broker import Broker, Message
 from service.settings import Settings
-from tests.support.items import ENDLESS_SOLVE, EVALUATE, ITEM, SOLVE, STUDY, year_of_weeks
+from tests.support.items import ENDLESS_SOLVE, EVALUATE, ITEM, LONG_EVALUATION, SOLVE, STUDY
 from tests.support.processes import until
 from tests.support.workload import id_of
 
@@ -53,13 +53,18 @@ def test_cancel_keeps_the_best_plan_of_a_running_solve(client):
 
 
 def test_cancel_stops_the_sampling_of_an_evaluation(client):
-    body = {"instance": year_of_weeks(1, periods=990), "quantities": [200] * 990, "samples": 1_000_000}
-    path = client.submit("evaluate", body)
+    path = client.submit("evaluate", LONG_EVALUATION | {"time_limit": 600})
     until(lambda: client.read(path)["status"] == "running")
     client.expect(200, "POST", f"{path}/cancel")
     assert client.finish(path)["status"] == "cancelled"
     result = client.read(f"{path}/result")
-    assert 0 < sum(result["distribution"]["histogram"]["counts"]) < body["samples"]
+    assert 0 < sum(result["distribution"]["histogram"]["counts"]) < LONG_EVALUATION["samples"]
+    assert "fewer_samples" in [warning["code"] for warning in result["warnings"]]
+
+
+def test_an_evaluation_stops_sampling_at_its_time_limit(client):
+    result = client.run("evaluate", LONG_EVALUATION | {"time_limit": 0.05})
+    assert 0 < sum(result["distribution"]["histogram"]["counts"]) < LONG_EVALUATION["samples"]
     assert "fewer_samples" in [warning["code"] for warning in result["warnings"]]
 
 
@@ -138,7 +143,7 @@ def test_a_job_that_raises_fails_at_once_with_the_reason(service, client, kind, 
     service.sql("UPDATE instances SET document = '{}' WHERE id = %s", job["instance_id"])
     again = "UPDATE jobs SET status = 'queued', finished_at = NULL, due_at = now() WHERE id = %s"
     service.sql(again, job["id"])
-    Broker(Settings(**service.settings)).publish([Message(job["id"], "quick")])
+    Broker(Settings(**service.settings)).publish([Message("quick")])
     failed = client.finish(f"/v1/jobs/{job['id']}")
     client.expect(204, "DELETE", f"/v1/jobs/{job['id']}")
     client.expect(204, "DELETE", f"/v1/instances/{job['instance_id']}")

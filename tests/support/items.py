@@ -61,3 +61,4 @@ REAL_ITEM = {
     "lead_time": {"nominal": 3, "max_early": 1, "max_late": 1},
     "calendar": {"start": "2026-12-19", "period": "workday", "holidays": ["2026-12-25", "2027-01-01"]},
 }
+LONG_EVALUATION = {"instance": year_of_weeks(1, periods=990), "quantities": [200] * 990, "samples": 1_000_000}

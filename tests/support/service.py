@@ -83,7 +83,7 @@ class Client(httpx.Client):
 
 
 def route_of(kind):
-    return "/v1/batches" if kind == "batch" else f"/v1/jobs/{kind}"
+    return {"batch": "/v1/batches", "run": "/v1/runs"}.get(kind, f"/v1/jobs/{kind}")
 
 
 def events(process, name, **fields):
