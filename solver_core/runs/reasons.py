@@ -1,7 +1,9 @@
 """Each verdict and each risk in a sentence that a buyer can pass on."""
 
+from collections.abc import Mapping
+
 from solver_core.problem.instance import Instance
-from solver_core.problem.results import Plan
+from solver_core.problem.results import Order, Plan
 from solver_core.runs.pegging import Verdict, service_level
 from solver_core.runs.words import about, day, during, percent, period_name
 
@@ -17,12 +19,27 @@ def order_reason(verdict: Verdict, instance: Instance, plan: Plan) -> str:
     return reason
 
 
-def risk_reason(instance: Instance, plan: Plan, period: int, chance: float, shortfall: float) -> str:
-    """When an item is most likely to be short, and why its plan leaves it so."""
+def bridge_of(verdict: Verdict, plan: Plan) -> Order | None:
+    """The plan's first order, if it comes while an order to expedite is still awaited."""
+    if verdict.action == "expedite" and plan.orders and plan.orders[0].arrival.nominal < verdict.likely:
+        return plan.orders[0]
+    return None
+
+
+def risk_reason(instance: Instance, plan: Plan, chances: Mapping[int, float], shortfall: float) -> str:
+    """When an item is likely to be short, and why its plan leaves it so.
+
+    `chances` has the chance of a shortage by period, and `shortfall` is the deepest mean backlog in those.
+    """
     calendar = instance.calendar
-    size = f", by about {about(shortfall)}" if shortfall > 0 else ""
-    likelihood = "will be" if chance > 0.995 else f"is {percent(chance)} likely to be"
-    risk = f"Stock {likelihood} short {during(calendar, period)}{size}."
+    likely = [period for period, chance in chances.items() if chance >= 0.5]
+    if likely:
+        period = likely[0]
+        size = f", and to be up to {about(shortfall)} short" if shortfall > 0 else ""
+        risk = f"Stock is likely to run out {during(calendar, period)}{size}."
+    else:
+        period = max(chances, key=chances.__getitem__)
+        risk = f"Stock is {percent(chances[period])} likely to be short {during(calendar, period)}."
     soonest = instance.arrivals().nominal[0]
     if soonest > instance.last_demand_period:
         return (
@@ -48,16 +65,16 @@ def _too_late(verdict: Verdict, instance: Instance) -> str:
         comes = f"is unlikely to come before {period_name(calendar, verdict.likely)}, judging by the supplier"
     else:
         comes = f"is not due until {_due(verdict, instance)}"
-    return f"{runs_out}, but this order {comes}; about {about(verdict.shortfall)} would wait for it."
+    return f"{runs_out}, but this order {comes}; demand for about {about(verdict.shortfall)} would wait."
 
 
 def _bridge(verdict: Verdict, instance: Instance, plan: Plan) -> str:
-    sooner = [order for order in plan.orders if order.arrival.nominal < verdict.likely]
-    if not sooner:
+    bridge = bridge_of(verdict, plan)
+    if bridge is None:
         return ""
-    if sooner[0].period == 1:
+    if bridge.period == 1:
         return " Today's order bridges the gap: ask first, since it may be spared if this one comes forward."
-    return f" Otherwise the plan bridges the gap with an order {during(instance.calendar, sooner[0].period)}."
+    return f" Otherwise the plan bridges the gap with an order {during(instance.calendar, bridge.period)}."
 
 
 def _postponed(verdict: Verdict, instance: Instance) -> str:
