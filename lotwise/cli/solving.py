@@ -25,7 +25,7 @@ from service.settings import load_limits
 from solver_core.control import Control
 from solver_core.formats.orders import ItemPlan, item_plan, write_orders
 from solver_core.problem.instance import Instance
-from solver_core.problem.limits import Limits, check_request
+from solver_core.problem.limits import Limits, check_request, with_defaults_lowered
 from solver_core.problem.requests import PlanRequest, SolveRequest
 from solver_core.problem.results import SolveProgress, SolveResult
 
@@ -89,6 +89,7 @@ def solve_items(
     limits = load_limits().limits
     if url is None:
         for item in items:
+            item.request = with_defaults_lowered(item.request, limits)
             check_request(item.instance, item.request, limits)
     stop = threading.Event()
     interruptible(lambda: _solve_all(items, url, limits, stop), stop)

@@ -19,7 +19,7 @@ from service.store.database import take_turns
 from service.store.records import new_id
 from solver_core.problem.fields import Model, refusal
 from solver_core.problem.instance import Instance
-from solver_core.problem.limits import Limits, check_instance, check_request
+from solver_core.problem.limits import Limits, check_instance, check_request, with_defaults_lowered
 from solver_core.problem.requests import EvaluateRequest, SolveRequest
 from solver_core.problem.study import StudyRequest
 from solver_core.study import check_study
@@ -88,10 +88,7 @@ def check(
 
 def fitted(instance: Instance, request: JobRequest, limits: Limits) -> JobRequest:
     """The checked request. A default that is past an operator's limit gives way to it."""
-    for field, most in (("time_limit", limits.max_time_limit), ("samples", limits.max_samples)):
-        left_out = field not in request.model_fields_set or getattr(request, field) is None
-        if hasattr(request, field) and left_out and most < SolveRequest.model_fields[field].default:
-            request = request.model_copy(update={field: most})
+    request = with_defaults_lowered(request, limits)
     if isinstance(request, StudyRequest):
         check_study(instance, request, limits)
     else:

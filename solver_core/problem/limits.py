@@ -1,8 +1,9 @@
 """Refusals that need both the instance and the request, made before any work starts."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
-from solver_core.problem.fields import refusal, spread
+from solver_core.problem.fields import Model, refusal, spread
 from solver_core.problem.instance import Instance
 from solver_core.problem.requests import EvaluateRequest, PlanRequest, SolveRequest
 from solver_core.problem.uncertainty import ALL, Uncertainty
@@ -11,6 +12,8 @@ from solver_core.problem.uncertainty import ALL, Uncertainty
 _BYTES_PER_CELL, _BYTES_PER_STATE = 700, 50
 # What a cell takes more if its cost has many pieces, from a forecast error or from late receipts.
 _BYTES_PER_AVERAGED_CELL = 5_000
+
+Request = TypeVar("Request", bound=Model)
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,15 @@ class Limits:
     max_samples: int = 1_000_000
     max_time_limit: float = 3_600
     memory_mb: int = 640
+
+
+def with_defaults_lowered(request: Request, limits: Limits) -> Request:
+    """The request, with each default that is past a limit lowered to it. What the caller gave stays."""
+    lowered = {}
+    for field, most in (("time_limit", limits.max_time_limit), ("samples", limits.max_samples)):
+        if field not in request.model_fields_set and (getattr(request, field) or 0) > most:
+            lowered[field] = most
+    return request.model_copy(update=lowered) if lowered else request
 
 
 def check_instance(instance: Instance, limits: Limits) -> None:
@@ -106,7 +118,9 @@ def _check_lattice(instance: Instance, uncertainty: Uncertainty, field: str, lim
     needed, most = lattice_bytes(instance, uncertainty) / 2**20, limits.memory_mb / 2
     if needed > most:
         message = f"its scenarios need up to {needed:,.0f} MiB of memory, and the limit is {most:,g}"
-        raise refusal(field, f"{message}; use narrower windows, a smaller uncertainty budget or fewer periods")
+        raise refusal(
+            field, f"{message}; use narrower windows, a smaller uncertainty budget or fewer periods"
+        )
 
 
 def lattice_bytes(instance: Instance, *sets: Uncertainty) -> int:

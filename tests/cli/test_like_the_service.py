@@ -26,3 +26,10 @@ def test_the_command_obeys_the_memory_setting(tmp_path, command):
     file = tmp_path / "wide.json"
     file.write_text(json.dumps(year_of_weeks(1, periods=500) | {"lead_time": {"nominal": 3, "max_late": 40}}))
     assert "the limit is 8" in said(run(command, file, code=2, LOTWISE_MEMORY_MB="16").stderr)
+
+
+def test_a_default_gives_way_to_a_lower_limit():
+    limits = {"LOTWISE_MAX_TIME_LIMIT": "30", "LOTWISE_MAX_SAMPLES": "50"}
+    result = json.loads(run("solve", BEARING_FILE, "--json", **limits).stdout)
+    assert sum(result["distribution"]["histogram"]["counts"]) == 50
+    assert "the limit is 30" in run("solve", BEARING_FILE, "--time-limit", 60, code=2, **limits).stderr

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from tests.support.items import BATCH, ITEM, SOLVE, STUDY
+from tests.support.items import BATCH, EVALUATE, ITEM, SOLVE, STUDY
 from tests.support.service import Client, Deployment
 
 MIB = 2**20
@@ -97,6 +97,7 @@ def test_a_workbook_that_unpacks_too_far_is_refused(ann):
 
 def test_a_default_gives_way_to_a_lower_limit(ann):
     assert ann.read(ann.submit("solve", SOLVE))["request"]["time_limit"] == 30
+    assert ann.read(ann.submit("evaluate", EVALUATE))["request"]["time_limit"] == 10
 
 
 def test_queued_jobs_are_capped_for_each_owner(capped, ann):
