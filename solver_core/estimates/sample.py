@@ -110,9 +110,12 @@ def _has_mistyped_year(days: Days, is_delivered: Flags, items: NDArray[np.int64]
     slower_half = possible[(len(possible) - 1) // 2 :]
     cut_off = slower_half[1:][np.diff(slower_half) > _OUT_OF_REACH]
     if len(cut_off):
-        for index in np.flatnonzero(is_delivered & ~is_mistyped & (days >= max(cut_off[0], _YEAR))):
-            alike = days[is_delivered & (items == items[index])]
-            is_mistyped[index] = len(alike) < FEW_ORDERS or days[index] > np.median(alike) + _OUT_OF_REACH
+        is_suspect = is_delivered & ~is_mistyped & (days >= max(cut_off[0], _YEAR))
+        is_mistyped |= is_suspect
+        has_a_few = np.bincount(items, is_delivered) >= FEW_ORDERS
+        for item in np.unique(items[is_suspect & has_a_few[items]]):
+            is_own = is_delivered & (items == item)
+            is_mistyped &= ~(is_own & is_suspect & (days <= np.median(days[is_own]) + _OUT_OF_REACH))
     return is_mistyped
 
 

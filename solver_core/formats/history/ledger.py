@@ -4,17 +4,14 @@ A row may be a whole order line, one receipt against it, the reversal of one, or
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from solver_core.estimates.orders import Delivery
-
-# `awaited` goods have not come, unless a received quantity says that some have. An `other` row is no
-# order and no receipt, such as an invoice.
-State = Literal["awaited", "partial", "closed", "cancelled", "draft", "other"]
+from solver_core.formats.history.line import Line
+from solver_core.formats.history.reversals import NEARBY_ROWS, reopened, without_reversed
 
 # Where nothing else says so, a line that has had this share of its quantity is complete,
 _NEARLY_ALL = 0.95
@@ -24,35 +21,6 @@ _DIGITS = 6
 _NO_ORDERS = {"cancelled": "cancelled", "draft": "not ordered yet", "other": "no goods receipt"}
 _REVERSED = "a reversal, or the receipt that it reverses"
 NEGATIVE = "negative lead time: received before it was ordered"
-
-
-class Line(NamedTuple):
-    """A row of the file. What it does not give is None, or an empty name."""
-
-    row: int
-    reference: str
-    position: str
-    item: str
-    supplier: str
-    ordered: date | None
-    due: date | None
-    received: date | None
-    ordered_quantity: float | None
-    received_quantity: float | None
-    open_quantity: float | None
-    state: State | None
-    # What stands in place of a date that cannot be read.
-    unread_order: str = ""
-    unread_receipt: str = ""
-    is_reversal: bool = False
-
-    @property
-    def has_come(self) -> bool:
-        """Whether it stands for goods that came, even on an unknown day."""
-        if self.received_quantity is not None:
-            return self.received_quantity > 0
-        is_dated = bool(self.received or self.unread_receipt)
-        return self.state != "awaited" and (is_dated or self.state in ("partial", "closed"))
 
 
 class Owed(NamedTuple):
@@ -77,10 +45,14 @@ class Ledger:
     nearly_complete: list[int] = field(default_factory=list)
 
 
-def settle(lines: Iterable[Line]) -> Ledger:
+def settle(lines: Sequence[Line]) -> Ledger:
     """Adds up the rows of each item on each order."""
+    placed = {line.reference: line for line in lines if line.reference and line.ordered}
     orders = defaultdict(list)
     for line in lines:
+        if line.received and not line.ordered and not line.unread_order and line.reference in placed:
+            order = placed[line.reference]
+            line = line._replace(ordered=order.ordered, supplier=line.supplier or order.supplier)
         orders[line.reference, line.item or line.position, line.supplier, line.ordered].append(line)
     ledger = Ledger()
     for rows in orders.values():
@@ -91,7 +63,12 @@ def settle(lines: Iterable[Line]) -> Ledger:
 def _settle_order(rows: list[Line], ledger: Ledger) -> None:
     receipts = []
     waiting = []
-    for line in _without_reversed(rows, ledger):
+    if rows[0].ordered_quantity and all(line.state == "other" for line in rows):
+        # Only its invoice shows the order.
+        rows = [reopened(rows[0])._replace(state=None), *rows[1:]]
+    rows, reversed_rows = without_reversed(rows)
+    ledger.skipped[_REVERSED] += reversed_rows
+    for line in rows:
         if line.state in _NO_ORDERS:
             ledger.skipped[_NO_ORDERS[line.state]].append(line.row)
         elif line.has_come:
@@ -118,57 +95,12 @@ def _missing_date(line: Line) -> str:
     return f"unreadable {what} date" if any(digit in unread for digit in "123456789#") else f"no {what} date"
 
 
-def _without_reversed(rows: list[Line], ledger: Ledger) -> list[Line]:
-    """A reversal undoes the latest receipt of its size before it, else as much of the latest ones."""
-    if not any(line.is_reversal for line in rows):
-        return rows
-    kept = sorted((line for line in rows if not line.is_reversal), key=_by_receipt)
-    undone = []
-    for reversal in sorted((line for line in rows if line.is_reversal), key=_by_receipt):
-        ledger.skipped[_REVERSED].append(reversal.row)
-        earlier = [line for line in kept if line.has_come and _may_reverse(reversal, line)]
-        twins = [line for line in earlier if line.received_quantity == reversal.received_quantity]
-        left = reversal.received_quantity
-        # A receipt is often posted again on the day of its reversal, in a later row.
-        for line in sorted(twins or earlier, key=lambda line: _by_receipt(line) < _by_receipt(reversal))[
-            ::-1
-        ]:
-            size = line.received_quantity
-            if left is not None and size is not None and size > left:
-                kept[kept.index(line)] = line._replace(received_quantity=round(size - left, _DIGITS))
-                break
-            kept.remove(line)
-            undone.append(line)
-            left = round(left - size, _DIGITS) if left and size else 0
-            if not left:
-                break
-    ledger.skipped[_REVERSED] += [line.row for line in undone]
-    # A line with no receipt left is open again.
-    standing = {line.position for line in kept if line.state != "other"}
-    reopened = {line.position: line for line in undone if line.position not in standing}
-    return kept + [_reopened(line) for line in reopened.values()]
-
-
-def _reopened(line: Line) -> Line:
-    ordered = line.ordered_quantity or line.received_quantity
-    return line._replace(received=None, received_quantity=0, ordered_quantity=ordered)
-
-
-def _by_receipt(line: Line) -> tuple[date, int]:
-    return line.received or date.max, line.row
-
-
-def _may_reverse(reversal: Line, receipt: Line) -> bool:
-    is_same_line = reversal.position == receipt.position and receipt.state != "other"
-    return is_same_line and _by_receipt(receipt)[0] <= _by_receipt(reversal)[0]
-
-
 def _order_lines(receipts: list[Line]) -> list[list[Line]]:
     """The receipts against each order line, oldest first. Each of them repeats what was ordered."""
     if len(receipts) == 1:
         return [receipts]
     alike = defaultdict(list)
-    for line in sorted(_with_what_was_ordered(receipts), key=_by_receipt):
+    for line in sorted(_with_what_was_ordered(receipts), key=Line.when):
         alike[line.position, line.ordered_quantity, line.due].append(line)
     order_lines: list[list[Line]] = []
     for (_, ordered, _), parts in alike.items():
@@ -227,7 +159,7 @@ def _rest(parts: list[Line], ledger: Ledger) -> float | None:
 
 def _take_remainder(rest: Owed, waiting: list[Owed]) -> Owed:
     """The rest of a line may have a row of its own. That is then taken out of `waiting`, to count once."""
-    for other in waiting:
+    for other in waiting[:NEARBY_ROWS]:
         is_same_line = other.line.ordered_quantity == rest.line.ordered_quantity
         repeats = is_same_line and rest.line.due in (None, other.line.due)
         if other.line.position == rest.line.position and (repeats or rest.quantity in (None, other.quantity)):

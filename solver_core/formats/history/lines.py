@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import get_args
 
 from solver_core.formats.history.dates import (
     OrderDates,
@@ -10,7 +11,7 @@ from solver_core.formats.history.dates import (
     other_due_columns,
     read_order_dates,
 )
-from solver_core.formats.history.ledger import Line, State
+from solver_core.formats.history.line import Line, State
 from solver_core.formats.history.quantities import Quantities, read_quantities
 from solver_core.formats.history.receipts import Holds, check_order_date, what_receipt_column_holds
 from solver_core.formats.history.states import Movement, Status, read_movements, read_statuses
@@ -74,7 +75,7 @@ def _drop_receipt_column(table: Table, dates: OrderDates, holds: Holds, *, only_
 def _note_receipt_column(table: Table, holds: Holds) -> None:
     if holds == "mixed" and not other_due_columns(table):
         message = f"{quoted(table.title('received'))} was taken as the day on which the goods came"
-        table.warnings.add("receipt_date_assumed", f"{message}; if it is the promised day, no delay shows")
+        table.warnings.add("receipt_date_assumed", f"{message}; if it is the day promised, set `due_column`")
 
 
 @dataclass
@@ -135,30 +136,41 @@ class _Rows:
         return {row: printable(cell) for row, cell in undated.items() if cell in unread}
 
     def _states(self, unread_receipts: dict[int, str]) -> list[State | None]:
-        # Beside "Received" lines an "Open" one has not come. Alone, it may be open for billing.
-        is_open_awaited = self.is_mixed or "closed" in self.statuses
-        is_placed_awaited = self.is_mixed and "closed" in self.statuses
         has_movements = "receipt" in self.movements
+        meanings = self._meanings()
         states: list[State | None] = []
         for row, status in enumerate(self.statuses):
             movement = self.movements[row]
             has_date = self.dates.received[row] is not None
+            has_quantity = self.quantities.received[row] is not None
             if movement == "other" or (has_movements and has_date and movement is None):
                 states.append("other")
             elif row in unread_receipts and state_of(unread_receipts[row]) == "cancelled":
                 states.append("cancelled")
-            elif status == "open":
-                is_awaited = (is_open_awaited and movement is None) or self.quantities.received[
-                    row
-                ] is not None
-                states.append("awaited" if is_awaited else None)
-            elif status == "placed":
-                states.append("awaited" if is_placed_awaited else None)
             elif status is None and row in self.dates.unconfirmed and not has_date:
                 states.append(None if self.quantities.received[row] else "draft")
+            elif status == "open" and has_date and not has_quantity and (movement or not meanings[status]):
+                message = (
+                    f"row {self.table.numbers[row]} is open but has a receipt date, and counts as received"
+                )
+                self.table.warnings.add("open_but_received", message)
+                states.append(None)
             else:
-                states.append(None if status == "reversal" else status)
+                states.append("awaited" if status == "open" else meanings[status])
         return states
+
+    def _meanings(self) -> dict[Status | None, State | None]:
+        """Beside "Received" lines an "Open" one has not come. Alone, it may be open for billing."""
+        looks_ahead = any(day > self.today for day in self.dates.received if day) if self.today else False
+        is_told_apart = "closed" in self.statuses or looks_ahead
+        is_open_awaited = self.is_mixed or is_told_apart or "received_quantity" in self.table.columns
+        return {
+            **{state: state for state in get_args(State)},
+            "open": "awaited" if is_open_awaited else None,
+            "placed": "awaited" if self.is_mixed and is_told_apart else None,
+            "reversal": None,
+            None: None,
+        }
 
     def _completed(self, line: Line, row: int) -> Line:
         """Settles what the row's quantities and its receipt date stand for."""

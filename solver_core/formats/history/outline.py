@@ -29,10 +29,15 @@ def tidy_orders(table: Table) -> None:
     read_sections(table, notes)
     labels = [table.position(key) for key in _LABELS if key in table.columns]
     own = [table.position(key) for key in (*figures, *_never_repeated(table, notes | totals))]
+    heads = _order_heads(table, figures) - notes - totals
+    further_receipts = _further_receipts(table)
     fill_blanks(table, labels, own, notes | totals)
+    for key in table.columns.keys() & {*_LABELS, "position", "ordered", "confirmed"}:
+        for row in further_receipts:
+            table.columns[key][row] = table.columns[key][row - 1]
     table.note_dropped([table.numbers[row] for row in sorted(notes)], "is a title or a note")
     table.note_dropped([table.numbers[row] for row in sorted(totals)], "is a total")
-    table.drop(notes | totals)
+    table.drop(notes | totals | heads)
     keep_chosen_rows(table)
 
 
@@ -47,6 +52,32 @@ def _undated(table: Table, dates: list[str]) -> set[int]:
 
 def _cell(table: Table, key: str, row: int) -> Cell | None:
     return table.columns[key][row] if key in table.columns else None
+
+
+def _order_heads(table: Table, figures: list[str]) -> set[int]:
+    """The rows that give only an order's number, supplier and dates, for the lines under them."""
+    if not table.columns.keys() >= {"item", "reference"}:
+        return set()
+    items = table.columns["item"]
+    return {
+        row
+        for row in range(len(items) - 1)
+        if items[row] is None
+        and items[row + 1] is not None
+        and table.columns["reference"][row + 1] is None
+        and all(_cell(table, key, row) is None for key in figures)
+    }
+
+
+def _further_receipts(table: Table) -> list[int]:
+    """The rows that give only a receipt, for the order line above."""
+    keys = table.columns.keys() & {*_LABELS, "ordered"}
+    if not keys & {"reference", "item"} or "received" not in table.columns:
+        return []
+    rows = [row for row, cell in enumerate(table.columns["received"]) if row and cell is not None]
+    for key in keys:
+        rows = [row for row in rows if table.columns[key][row] is None]
+    return rows
 
 
 def _is_a_note(table: Table, row: int, figures: list[str]) -> bool:

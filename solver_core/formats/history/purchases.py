@@ -8,11 +8,12 @@ from typing import NamedTuple
 from solver_core.estimates.orders import Delivery, OpenOrder
 from solver_core.formats.history.columns import purchase_layout
 from solver_core.formats.history.dates import is_no_date
-from solver_core.formats.history.ledger import NEGATIVE, Ledger, Line, Owed, settle
+from solver_core.formats.history.ledger import NEGATIVE, Ledger, Owed, settle
+from solver_core.formats.history.line import Line
 from solver_core.formats.history.lines import read_lines
 from solver_core.formats.history.options import PurchaseOptions
 from solver_core.formats.history.outline import tidy_orders
-from solver_core.formats.messages import FileWarning, Warnings, bad_file, printable, quoted
+from solver_core.formats.messages import FileWarning, Warnings, bad_file, listed, printable, quoted
 from solver_core.formats.options import FileLimits
 from solver_core.formats.sheets.date_spellings import spelled
 from solver_core.formats.sheets.reading import Reading
@@ -62,6 +63,7 @@ def read_purchases(content: bytes, options: PurchaseOptions, today: date, limits
     table.note_dropped([line.row for line, _ in owed if not line.item], "is open but names no item")
     owed = [entry for entry in owed if entry.line.item and entry.line.item not in faults]
     _warn_of_history(table, ledger)
+    _warn_of_unread_columns(table)
     _warn_of_open_lines(table, [line for line, _ in owed], today)
     open_orders = [
         OpenOrder(
@@ -90,15 +92,13 @@ def _faults(table: Table, lines: list[Line], owed: list[Owed]) -> dict[str, str]
     faults: dict[str, str] = {}
     for index, line in enumerate(lines):
         is_settled = line.state in ("closed", "cancelled", "draft", "other")
-        if line.row in bad_cells and (line.row in open_rows or not is_settled):
+        has_other_quantity = line.ordered_quantity is not None or line.received_quantity is not None
+        may_be_open = not is_settled and (has_other_quantity or not line.has_come)
+        if line.row in bad_cells and (line.row in open_rows or may_be_open):
             if not line.item and line.row in open_rows and table.columns["item"][index] is not None:
                 raise bad_file(bad_cells[line.row])
             faults.setdefault(line.item, bad_cells[line.row])
-        elif (
-            line.unread_receipt
-            and line.state is None
-            and line.received_quantity == line.open_quantity is None
-        ):
+        elif line.unread_receipt and line.state is None and not _counts_what_came(table):
             place = table.place("received", index)
             faults.setdefault(
                 line.item, f"{place}: {quoted(line.unread_receipt)} is no date, so the line may be open"
@@ -112,6 +112,10 @@ def _faults(table: Table, lines: list[Line], owed: list[Owed]) -> dict[str, str]
     return faults
 
 
+def _counts_what_came(table: Table) -> bool:
+    return bool(table.columns.keys() & {"received_quantity", "open_quantity"})
+
+
 def _warn_of_history(table: Table, ledger: Ledger) -> None:
     for reason, rows in ledger.skipped.items():
         if reason in _DROPPED:
@@ -123,6 +127,16 @@ def _warn_of_history(table: Table, ledger: Ledger) -> None:
     if rows := ledger.nearly_complete:
         message = f"row {min(rows)} was taken as complete, though a little of it has not come"
         table.warnings.add("nearly_complete", message, times=len(rows))
+
+
+def _warn_of_unread_columns(table: Table) -> None:
+    """Names the columns that may say what has come, where no column that was read says so."""
+    if _counts_what_came(table):
+        return
+    headings = (table.headings[position] for position in table.unread())
+    if titles := [heading.title for heading in headings if heading.mentions("quantity")]:
+        advice = "if one is the quantity received or still open, name it with `columns`"
+        table.warnings.add("ignored_columns", f"the quantities in {listed(titles)} were not read; {advice}")
 
 
 def _warn_of_open_lines(table: Table, lines: list[Line], today: date) -> None:

@@ -47,9 +47,9 @@ def read_quantities(table: Table, *, only_weights: bool) -> Quantities:
     ordered = read.get("ordered_quantity")
     received = read.get("received_quantity")
     either = read.get("quantity")
-    has_movements = "movement" in table.columns and "received" in table.columns
-    if either and not received and (has_movements or (ordered and "received" in table.columns)):
-        received = either
+    if either and not received and _is_the_receipts_own(table):
+        dates = table.columns["received"]
+        received = [None if day is None else amount for amount, day in zip(either, dates, strict=True)]
     elif either and not ordered and (received or "open_quantity" in read):
         ordered = either
     if ordered and "cancelled_quantity" in read:
@@ -65,6 +65,13 @@ def read_quantities(table: Table, *, only_weights: bool) -> Quantities:
     return Quantities(
         ordered or nothing, received or nothing, still_open, either if either and is_alone else nothing
     )
+
+
+def _is_the_receipts_own(table: Table) -> bool:
+    """Whether a bare "Quantity" is that of a receipt, since another column tells the order's."""
+    if "received" not in table.columns or table.heading("received").means("delivery_date"):
+        return False
+    return "ordered_quantity" in table.columns or table.columns.keys() >= {"movement", "open_quantity"}
 
 
 def _amounts(table: Table, key: str, amounts: Amounts) -> Amounts:

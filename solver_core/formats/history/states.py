@@ -6,7 +6,7 @@ from solver_core.formats.messages import listed
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.statuses import state_of, states_by_column
 from solver_core.formats.sheets.table import Table
-from solver_core.formats.words import means, plain_words
+from solver_core.formats.words import means, mentions, plain_words
 
 # Where a row's columns disagree, the first of these holds. A `placed` order may or may not have come.
 Status = Literal["reversal", "cancelled", "draft", "closed", "partial", "awaited", "open", "placed"]
@@ -57,7 +57,11 @@ def _status(cell: Cell) -> Status | None:
         if means(without_code, meaning):
             return status
     state = state_of(cell)
-    return None if state == "unknown" else state
+    if state != "unknown":
+        return state
+    # Such as "Cancelled by supplier", but not "Cancel requested" or "Not cancelled".
+    is_cancelled = mentions(cell, "status_cancelled") and not mentions(cell, "in_doubt")
+    return "cancelled" if is_cancelled else None
 
 
 def read_movements(table: Table) -> list[Movement | None]:

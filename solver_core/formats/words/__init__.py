@@ -85,6 +85,8 @@ def _choice(part: str) -> str:
 
 
 def _word(word: str) -> str:
+    if word == "*":
+        return "[a-z]+?"
     if word.startswith("{"):
         return _any_phrase(word.strip("{}"))
     # German is also typed with ae, oe and ue.

@@ -1,0 +1,189 @@
+"""Made-up purchases tables. Their readings are model-labelled."""
+
+import pytest
+
+from tests.formats.sheets import refused
+from tests.history.files import owed, purchases
+
+# In each, 60 of A are due on day 110, and nothing else is owed.
+EXPORTS = {
+    "only open orders": "Item,Qty,Due Date\nA,60,@110",
+    "only a delivery date": "PO,Item,Qty,Delivery Date\n1,A,60,@110",
+    "ordered less received": """
+        PO,Item,Order Date,Due Date,Received Date,Qty Ordered,Qty Received
+        1,A,@0,@20,@20,100,100
+        2,A,@90,@110,@95,100,40""",
+    "a row for each receipt": """
+        PO,Item,Order Date,Due Date,Received Date,Qty Ordered,Qty Received
+        2,A,@80,@110,@90,100,10
+        2,A,@80,@110,@95,100,30""",
+    "a row for the rest": """
+        PO,Item,Order Date,Due Date,Received Date,Qty Ordered,Qty Received
+        2,A,@80,@110,@95,100,40
+        2,A,@80,@110,,100,0""",
+    "a line that was split": """
+        PO,Item,Order Date,Due Date,Received Date,Qty
+        2,A,@80,@95,@95,40
+        2,A,@80,@110,,60""",
+    "further receipts under their line": """
+        PO,Item,Order Date,Due Date,Qty Ordered,Received Date,Qty Received
+        2,A,@80,@110,100,@90,10
+        ,,,,,@95,30""",
+    "a row that heads its order": """
+        PO,Supplier,Order Date,Item,Qty,Due Date
+        1,Acme,@80,,,
+        ,,,A,60,@110""",
+    "an open line among movements": """
+        PO,Item,PO Date,Due Date,Posting Date,Movement Type,Quantity
+        1,A,@0,@20,@20,101,5
+        2,A,@80,@110,,,60""",
+    "schedule lines": """
+        Purchasing Document;Item;Material;Document Date;Delivery Date;Order Quantity;Scheduled Quantity;\
+Still to be delivered (qty);Deletion indicator
+        45;10;A;@0;@20;100;40;0;
+        45;10;A;@0;@110;100;60;60;
+        45;20;B;@0;@110;5;5;5;L""",
+    "no zeros printed": """
+        PO,Item,Due Date,Quantity,Outstanding Quantity
+        1,A,@20,100,
+        2,A,@110,100,60""",
+    "closed short, cancelled and drafted": """
+        PO,Item,Order Date,Due Date,Qty Ordered,Qty Received,Status
+        1,A,@0,@20,100,70,Closed
+        2,A,@0,@20,100,0,Cancelled
+        3,A,@99,@120,100,0,Pending Approval
+        4,A,@90,@110,100,40,Partially Received""",
+    "a cancelled part": "PO,Item,Due Date,Qty Ordered,Qty Received,Qty Cancelled\n1,A,@110,100,10,30",
+    "shipped is not here": "PO,Item,ETA,Qty,Status\n1,A,@110,60,Shipped\n2,A,@20,60,Received",
+    "promised, else requested": """
+        Document No.,Item No.,Requested Receipt Date,Promised Receipt Date,Quantity,Quantity Received
+        1,A,@105,@110,60,0""",
+    "no promise yet": "PO,Item,Requested Date,Promised Date,Qty\n1,A,@110,,60",
+    "a confirmed day": "PO,Item,Order Date,Requested Date,Confirmed Date,Qty\n1,A,@90,@105,@110,60",
+    "a posting date that is the order's": """
+        Doc No,Item No.,Posting Date,Delivery Date,Quantity,Open Qty
+        1,A,@90,@110,100,60""",
+    "a document date and a posting date": """
+        Doc No,Item No.,Document Date,Posting Date,Delivery Date,Quantity,Status
+        1,A,@90,@90,@110,60,Open""",
+    "a receipt booked ahead": "PO,Item,Order Date,Received Date,Qty\n1,A,@90,@110,60\n2,A,@0,@20,60",
+    "a mistyped year": "PO,Item,Order Date,Due Date,Received Date,Qty\n1,A,@0,@9,@3660,5\n2,A,@90,@110,,60",
+    "one date for both": """
+        PO,Item,Order Date,Delivery Date,Qty,Status
+        1,A,@0,@20,100,Delivered
+        2,A,@90,@110,60,Confirmed""",
+    "a receipt that was reversed": """
+        PO,Item,PO Date,Due Date,Posting Date,Movement Type,Order Quantity,Quantity
+        1,A,@80,@110,@90,101,60,60
+        1,A,@80,@110,@91,102,60,60""",
+    "an invoice before the goods": """
+        PO,Item,PO Date,Due Date,Posting Date,Movement Type,Order Quantity,Quantity
+        1,A,@0,@20,@20,101,5,5
+        2,A,@80,@110,@90,,60,60""",
+    "subtotals": """
+        PO,Item,Due Date,Qty
+        1,A,@110,60
+        ,A,,60
+        ,A Total,,60
+        ,,,60
+        Grand Total,,,60""",
+    "items as titles": "PO,Item,Due Date,Qty\nItem: A\n1,A,@110,60",
+    "lines under their order": """
+        Order Reference,Vendor,Confirmation Date,Expected Arrival,Order Lines/Product,Order Lines/Quantity,\
+Order Lines/Received Qty,Status
+        P1,Acme,@80,@110,B,60,60,Purchase Order
+        ,,,,A,60,0,
+        P2,Acme,,@120,B,7,0,RFQ
+        ,,,,A,7,0,""",
+    "a return order": "PO,Item,Due Date,Qty Ordered\n1,A,@110,60\n2,A,@111,-20",
+    "German": """
+        Bestellnummer;Artikelnummer;Bestelldatum;Liefertermin;Bestellmenge;Gelieferte Menge;Status
+        1;A;@90;@110;1.060,00;1.000,00;Teilgeliefert""",
+    "French": """
+        N° commande;Article;Date de commande;Date de livraison prévue;Qté commandée;Reste à livrer
+        1;A;@90;@110;1 000;60""",
+}
+
+
+@pytest.mark.parametrize("name", EXPORTS)
+def test_what_is_owed(name):
+    assert owed(EXPORTS[name]) == [("A", 60, 110)]
+
+
+def test_an_open_line_does_not_take_the_receipt_above_it():
+    text = "PO,Supplier,Order Date,Item,Qty,Received Date\n1,V,@0,B,5,@28\n,,,A,60,"
+    assert owed(text) == [("A", 60, None)]
+
+
+def test_two_deliveries_of_one_order_are_both_owed():
+    text = "PO,Item,Due Date,Qty Ordered,Qty Received\n1,A,@110,50,20\n1,A,@140,50,0"
+    assert owed(text) == [("A", 30, 110), ("A", 50, 140)]
+
+
+def test_an_overdue_line_of_an_open_list_is_owed():
+    assert owed("PO,Item,Order Date,Delivery Date,Qty\n1,A,@0,@95,5\n2,A,@0,@110,6") == [
+        ("A", 5, 95),
+        ("A", 6, 110),
+    ]
+
+
+def test_goods_due_in_a_week_are_due_on_its_friday():
+    assert owed("PO,Item,Due Date,Qty\n1,A,KW 17/2026,60") == [("A", 60, 109)]
+
+
+def test_a_header_alone_owes_nothing():
+    assert owed("PO,Item,Due Date,Qty") == []
+
+
+@pytest.mark.parametrize(
+    ("row", "reason"),
+    [
+        ("@90,,lots,", 'cell E3 (row 3, column "Qty"): expected a number'),
+        ("@90,,,", "row 3 is open, but does not say how much"),
+        ("@90,@95,100,Partially Received", "row 3 is open, but does not say how much"),
+        ("@90,ask Joe,100,", '"ask Joe" is no date'),
+    ],
+)
+def test_an_item_whose_open_orders_cannot_be_told_is_a_fault(row, reason):
+    read = purchases(f"PO,Item,Order Date,Received Date,Qty,Status\n1,B,@90,,5,\n2,A,{row}")
+    assert reason in read.faults["A"]
+    assert [order.item for order in read.open_orders] == ["B"]
+
+
+def test_a_bad_quantity_in_the_past_is_no_fault():
+    assert owed("PO,Item,Order Date,Received Date,Qty\n1,A,@0,@9,lots") == []
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("PO,Item,Due Date,Qty\n1,A,@-200,5", "long_overdue"),
+        ("PO,Item,Due Date,Qty\n1,A,@110,5\n1,A,@110,5", "repeated_line"),
+        ("PO,Item,Due Date,Qty\n1,A,end of May,5", "unreadable_due_date"),
+        ("PO,Item,Due Date,Qty,Status\n1,A,@110,5,Z9", "unknown_status"),
+        ("PO,Item,Due Date,Qty,Qty on Dock\n1,A,@110,5,2", "ignored_columns"),
+        ("PO,Item,Due Date,Qty\n1,A,@110,5\n2,,@110,5", "skipped_rows"),
+        ("PO,Item,Received Date,Qty Ordered,Qty Received\n1,A,@9,100,98", "nearly_complete"),
+    ],
+)
+def test_what_is_assumed_is_said(text, code):
+    assert [warning.code for warning in purchases(text).warnings] == [code]
+
+
+def test_units_are_those_of_the_open_lines():
+    text = "PO,Item,Qty,UoM,Status\n1,A,5,BOX,Open\n2,A,5,EA,Closed"
+    assert purchases(text).units == {"A": {"BOX"}}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("PO,Supplier,Due Date,Qty\n1,V,@110,5", "no header for the item"),
+        ("Item,On Hand,Price\nA,5,1", "no header for the order date"),
+        ("Material,Movement Type,Posting Date,Qty\nA,101,@7,5", "goods movements"),
+        ("PO;Item;Due Date;Qty\n1;A;@110;1,250", "set `decimal`"),
+        ("PO,Item,Due Date,Qty\n1,4.01E+12,@110,5", "a spreadsheet has rounded"),
+    ],
+)
+def test_a_table_that_cannot_be_planned_on_is_refused(text, message):
+    assert message in refused(text, reader=purchases)
