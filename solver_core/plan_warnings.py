@@ -13,7 +13,7 @@ _PERIODS_NAMED = 8
 _EXCESS_SHARE = 0.25
 # ...or once its smallest order lasts for this many periods of average demand.
 _LONG_COVER = 12
-# A shortage that passes the unavoidable one by less than this share is rounding.
+# A quantity that passes another by less than this share does so by rounding.
 _ROUNDING = 1e-9
 
 
@@ -138,5 +138,7 @@ def _orders_by_broken_rule(lattice: Lattice, quantities: Floats, totals: Floats)
         packs = quantities / instance.order_multiple
         rules["order_multiple"] = np.abs(packs - np.rint(packs)) > 1e-13 * packs
     if instance.max_stock is not None:
-        rules["max_stock"] = (quantities > 0) & (totals[1:] - lattice.highest_totals() > 1e-13 * totals[1:])
+        excess = totals[1:] - lattice.highest_totals()
+        rounding = _ROUNDING * np.maximum(totals[1:], float(lattice.stock_cost.enough))
+        rules["max_stock"] = (quantities > 0) & (excess > rounding)
     return {rule: broken for rule, broken in rules.items() if broken.any()}

@@ -9,6 +9,7 @@ from typer import BadParameter, Option
 from lotwise.cli import options
 from lotwise.cli.options import OUTPUT, SEARCH, given
 from lotwise.cli.terminal import clear_errors
+from solver_core.problem.criteria import CRITERIA, Criterion
 
 _SET = "all|count:N|total:N"
 
@@ -16,10 +17,10 @@ _SET = "all|count:N|total:N"
 def solve(
     file: options.File,
     criterion: Annotated[
-        Literal["nominal", "min_max", "min_min", "r_star", "hurwicz", "expected"] | None,
+        Criterion | None,
         Option(
             metavar="NAME",
-            help="nominal, min_max, min_min, r_star, hurwicz or expected. By default min_max, or the one "
+            help=f"One of {', '.join(CRITERIA)}. By default min_max, or the one "
             "that a cost budget, --pessimism or --safety-lead-time calls for.",
         ),
     ] = None,

@@ -35,9 +35,9 @@ def histograms(axes: Axes, plans: list[Candidate], edges: NDArray[np.float64]) -
     axes.plot([spread.mean for spread in spreads], rows, "o", color=BLUE, markersize=4, label="Average")
     likely = [spread.quantiles["0.9"] for spread in spreads]
     axes.vlines(likely, rows, rows + 0.8, color=INK, label="9 in 10 cost at most")
-    budgets = np.array([plan.first.cost_budget for plan in plans], dtype=float)
-    if not np.isnan(budgets).all():
-        axes.vlines(budgets, rows, rows + 0.8, color=RED, linewidth=2, label="Cost budget")
+    cost_budgets = np.array([plan.first.cost_budget for plan in plans], dtype=float)
+    if not np.isnan(cost_budgets).all():
+        axes.vlines(cost_budgets, rows, rows + 0.8, color=RED, linewidth=2, label="Cost budget")
     axes.set_yticks(rows + 0.3, [f"{plan.first.label}  (plan {plan.number})" for plan in plans])
     axes.tick_params(axis="y", length=0)
     margin = 0.01 * (edges[-1] - edges[0])

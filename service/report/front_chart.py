@@ -8,15 +8,16 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from service.report.candidates import Candidate, found_by
 from service.report.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, Panel, number_axis
+from solver_core.problem.criteria import CRITERIA
 
 _MARKS = {
-    "nominal": ("X", INK, "Nominal"),
-    "padded": ("P", GREY, "Safety lead time"),
-    "textbook": ("*", RED, "Textbook safety stock"),
-    "expected": ("^", PURPLE, "Aims at the average"),
-    "min_max": ("D", GREEN, "Aims at the worst case"),
-    "min_min": ("s", ORANGE, "Aims at the best case"),
-    "r_star": ("o", BLUE, "Best case within a cost budget"),
+    "nominal": ("X", INK, CRITERIA["nominal"].label),
+    "padded": ("P", GREY, "safety lead time"),
+    "textbook": ("*", RED, "textbook safety stock"),
+    "expected": ("^", PURPLE, CRITERIA["expected"].label),
+    "min_max": ("D", GREEN, CRITERIA["min_max"].label),
+    "min_min": ("s", ORANGE, CRITERIA["min_min"].label),
+    "r_star": ("o", BLUE, f"{CRITERIA['r_star'].label} and frontier"),
 }
 # In points, roughly: the axes get their exact size only when the figure is saved.
 _WIDTH, _NEAR_HEIGHT, _FAR_HEIGHT = 570, 250, 85

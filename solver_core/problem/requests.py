@@ -60,7 +60,7 @@ class PlanRequest(Model):
         return self.best_case_uncertainty or self.worst_set(instance)
 
     def budget_amount(self, instance: Instance) -> float | None:
-        """The paper's B, where it is given as an amount."""
+        """The cost budget, the paper's B, where it is given as an amount."""
         if self.cost_budget is None and instance.defaults and not self.no_cost_budget:
             return instance.defaults.cost_budget
         return self.cost_budget
@@ -77,7 +77,9 @@ class SolveRequest(PlanRequest):
     """Find the best plan under a criterion."""
 
     criterion: Criterion
-    cost_budget_ratio: Ratio | None = Field(None, description="The budget as a multiple of the min-max cost.")
+    cost_budget_ratio: Ratio | None = Field(
+        None, description="The cost budget as a multiple of the min-max cost."
+    )
     cost_budget_basis: Basis = Field(
         "same", description="That min-max cost is taken over `uncertainty` (`same`) or over `all`."
     )
@@ -128,4 +130,5 @@ class SolveRequest(PlanRequest):
         return self.cost_budget
 
     def has_budget(self, instance: Instance) -> bool:
+        """Whether a cost budget applies, as an amount or as a ratio."""
         return self.cost_budget_ratio is not None or self.budget_amount(instance) is not None

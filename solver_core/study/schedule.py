@@ -28,7 +28,7 @@ class Schedule:
 
     A solve's *inputs* are the solves that its cost budget is worked out from: it cannot run without their
     plans. Its *neighbour* is the solve with the next tighter cost budget over the same scenarios. That plan
-    meets the looser budget too, and is usually the best one known for it.
+    meets the looser one too, and is usually the best one known for it.
     """
 
     def __init__(self, instance: Instance, request: StudyRequest, limits: Limits) -> None:
