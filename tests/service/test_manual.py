@@ -4,6 +4,9 @@ import json
 import re
 from pathlib import Path
 
+import pytest
+
+from lotwise import EvaluateRequest, Instance, SolveRequest, SolveResult
 from service.settings import Settings
 
 ROOT = Path(__file__).parents[2]
@@ -27,6 +30,19 @@ def test_every_setting_is_listed_with_its_default():
 
 def test_every_route_is_listed(api_client):
     assert [path for path in api_client.read("/openapi.json")["paths"] if f"{path}`" not in API] == []
+
+
+@pytest.mark.parametrize("model", [Instance, SolveRequest, EvaluateRequest, SolveResult])
+def test_every_field_is_listed(model):
+    assert [
+        field for field in model.model_fields if not re.search(rf"^\| [^|]*`{field}[`.]", API, re.MULTILINE)
+    ] == []
+
+
+def test_the_clients_example_runs(service, capsys):
+    example = re.search(r"```python\n(.*?)```", API, re.DOTALL)[1]
+    exec(example.replace("http://127.0.0.1:8000", service.url), {})
+    assert capsys.readouterr().out == "[40.0, 65.0]\n"
 
 
 def test_the_first_example_runs(client):
