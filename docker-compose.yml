@@ -13,6 +13,8 @@ x-lotwise: &lotwise
     LOTWISE_API_KEYS: ${LOTWISE_API_KEYS:?set it to OWNER:KEY}
     PGPASSWORD: ${POSTGRES_PASSWORD:?set it to a new password}
   init: true
+  read_only: true
+  tmpfs: [/tmp]
   cap_drop: [ALL]
 
 x-after-migration: &after-migration

@@ -38,7 +38,7 @@ class ServiceError(Exception):
 
 
 class Connection:
-    """Every call made through it must be safe to repeat."""
+    """The way to one service. Every call made through it must be safe to repeat."""
 
     def __init__(self, url: str, api_key: str | None, retry_seconds: float) -> None:
         key = (api_key or "").strip()

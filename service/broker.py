@@ -57,7 +57,7 @@ def celery_app(settings: Settings, **transport_options: object) -> Celery:
 
 
 class Broker:
-    """Make one per process, after any fork."""
+    """The sending side of Redis. Make one per process, after any fork."""
 
     def __init__(self, settings: Settings) -> None:
         self._app = celery_app(settings, socket_timeout=1, max_retries=0)

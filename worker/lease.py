@@ -28,7 +28,9 @@ class Lease:
     """
 
     def __init__(self, database: Database, job: Record, seconds: float, time_limit: float) -> None:
-        self._database, self._job, self._seconds = database, job, seconds
+        self._database = database
+        self._job = job
+        self._seconds = seconds
         self._overtime = 4 * seconds
         self._seconds_left = 2 * time_limit + self._overtime
         self._done = threading.Event()

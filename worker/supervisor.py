@@ -31,15 +31,17 @@ log = structlog.get_logger()
 
 
 class Supervisor:
-    """It has no threads, so it can fork a new slot at any time."""
+    """The worker's main process. It has no threads, so it can fork a new slot at any time."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._id = settings, new_id()
+        self._settings = settings
+        self._id = new_id()
         self._database = Database(settings)
         self._sweeper = Sweeper(settings, self._database, Broker(settings))
         self._slots: list[Slot] = []
         self._failed_starts = 0
-        self._announced = self._stopping = False
+        self._announced = False
+        self._stopping = False
 
     def run(self) -> None:
         log.info("loading the solver")

@@ -21,10 +21,15 @@ log = structlog.get_logger()
 
 
 class Sweeper:
+    """Queues jobs whose lease ran out, sends lost messages again and removes old data."""
+
     def __init__(self, settings: Settings, database: Database, broker: Broker) -> None:
-        self._settings, self._database, self._broker = settings, database, broker
+        self._settings = settings
+        self._database = database
+        self._broker = broker
         self.pause = min(settings.lease_seconds / 5, 2)
-        self._in_touch_since = self._last_in_touch = -inf
+        self._in_touch_since = -inf
+        self._last_in_touch = -inf
         self._retention_at = 0.0
         self._unannounced = dict.fromkeys(LANES, 0)
 
@@ -48,7 +53,8 @@ class Sweeper:
         with self._database.connect() as connection:
             expired = attempts.expired(connection)
         # No lease could be renewed while the database was down, so healthy attempts get time to do that.
-        now, grace = time.monotonic(), self._settings.lease_seconds / 2
+        now = time.monotonic()
+        grace = self._settings.lease_seconds / 2
         if now - self._last_in_touch > grace:
             self._in_touch_since = now
         self._last_in_touch = now

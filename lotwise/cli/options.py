@@ -5,7 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-READING, OUTPUT, SEARCH = "Reading the file", "Output", "Search"
+READING = "Reading the file"
+OUTPUT = "Output"
+SEARCH = "Search"
 
 File = Annotated[Path, Argument(help="A .json, .dat, .csv or .xlsx file.", show_default=False)]
 Item = Annotated[

@@ -19,12 +19,14 @@ _STOP_SECONDS = 10
 
 
 class Child:
-    """It has a session of its own, so that Ctrl-C stops the parts in our order."""
+    """A process that dies with this one. In a session of its own, Ctrl-C leaves its end to us."""
 
     def __init__(
         self, name: str, command: Sequence[str], environment: Mapping[str, str] | None = None
     ) -> None:
-        self.name, self._command, self._environment = name, command, environment
+        self.name = name
+        self._command = command
+        self._environment = environment
         self.start()
 
     def start(self) -> None:

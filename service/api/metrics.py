@@ -14,6 +14,8 @@ from service.store.records import Record
 
 
 class JobMetrics(Collector):
+    """The figures for one scrape, read from the database."""
+
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 

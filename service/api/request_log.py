@@ -29,7 +29,8 @@ class RequestLog:
         given = Headers(scope=scope).get("x-request-id", "")
         usable = _CALLERS_ID.fullmatch(given) and key_digest(given) not in scope["app"].state.owners
         request_id = given if usable else secrets.token_hex(8)
-        started, answered = time.perf_counter(), False
+        started = time.perf_counter()
+        answered = False
 
         async def send_and_log(message: Message) -> None:
             nonlocal answered

@@ -12,7 +12,7 @@ from service.store.records import Record, is_id
 
 
 class SharedReads:
-    """A read joins the next query and never one under way, so it sees all that was committed before it."""
+    """Reads jobs. A read joins the next query and never one under way, so it sees every earlier commit."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -31,7 +31,9 @@ class SharedReads:
 
     async def _query(self) -> dict[str, Record]:
         async with self._one_at_a_time:
-            ids, self._ids, self._next = self._ids, set(), None
+            ids = self._ids
+            self._ids = set()
+            self._next = None
             return await run_in_threadpool(self._fetch, ids)
 
     def _fetch(self, ids: set[str]) -> dict[str, Record]:

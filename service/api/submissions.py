@@ -36,6 +36,8 @@ log = structlog.get_logger()
 
 
 class NamesInstance(Model):
+    """The part of a body that says which instance a job is for."""
+
     instance_id: GivenId = Field(None, description="A stored instance. Give this or `instance`.")
     instance: Instance | None = None
 
@@ -113,7 +115,8 @@ def enqueue(
     add_jobs: Callable[[Connection, str], list[Message]],
 ) -> str:
     """Stores the jobs, all or none, and then tells the workers."""
-    caller, messages = creation.caller, []
+    caller = creation.caller
+    messages: list[Message] = []
 
     def create(connection: Connection, id: str) -> None:
         inline = {job.instance_id: job.instance for job in checked if job.inline}
@@ -143,7 +146,8 @@ def require_room(creation: Creation, solves: int) -> None:
 
 
 def _check_cap(connection: Connection, caller: Caller, more: int = 0) -> None:
-    most, wanted = caller.settings.max_queued_jobs, jobs.count_queued(connection, caller.owner) + more
+    most = caller.settings.max_queued_jobs
+    wanted = jobs.count_queued(connection, caller.owner) + more
     if wanted > most:
         advice = "Send fewer at once." if more > most else "Try again when some have run."
         raise QueueFull(f"This would make {wanted:,} queued jobs, and one owner may have {most:,}. {advice}")

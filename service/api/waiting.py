@@ -21,7 +21,8 @@ Wait = Annotated[
 ]
 POLL_AGAIN = {"Retry-After": "1"}
 
-_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.01, 0.25
+_SHORTEST_PAUSE = 0.01
+_LONGEST_PAUSE = 0.25
 _MOST_IDS = 5_000
 
 
@@ -34,12 +35,13 @@ class _Waiter:
 
 
 class WaitingRoom:
-    """It asks the database, so a job's end is seen with the broker down too."""
+    """The polls that wait. It asks the database, so a job's end is seen with the broker down too."""
 
     def __init__(
         self, database: Database, still_open: Callable[[Connection, Collection[str]], set[str]]
     ) -> None:
-        self._database, self._still_open = database, still_open
+        self._database = database
+        self._still_open = still_open
         self._waiters: set[_Waiter] = set()
         self._closed = False
         self._watch: asyncio.Task[None] | None = None

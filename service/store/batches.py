@@ -31,10 +31,8 @@ def describe(connection: Connection, batch: Record) -> Batch:
     last = func.max(jobs.c.finished_at, type_=Time()).label("last")
     query = select(jobs.c.status, func.count().label("jobs"), last).filter_by(batch_id=batch.id)
     groups = connection.execute(query.group_by(jobs.c.status)).all()
-    counts, total = (
-        Counts(**{group.status: group.jobs for group in groups}),
-        sum(group.jobs for group in groups),
-    )
+    counts = Counts(**{group.status: group.jobs for group in groups})
+    total = sum(group.jobs for group in groups)
     status = _status(counts, total, batch.cancelled)
     finished_at = None if status in OPEN else max(group.last for group in groups)
     return Batch(

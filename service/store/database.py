@@ -56,7 +56,7 @@ _HOSTS = re.compile(r"(?P<before>postgres[^/]*//(?:[^/]*@)?)(?P<hosts>[^/?@]*)(?
 
 
 class Database:
-    """Make one per process, after any fork."""
+    """A pool of connections. Make one per process, after any fork."""
 
     def __init__(self, settings: Settings) -> None:
         url, options = _address(settings.database_url.get_secret_value())

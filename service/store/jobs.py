@@ -21,6 +21,8 @@ _PROGRESS: TypeAdapter[SolveProgress | StudyProgress] = TypeAdapter(SolveProgres
 
 
 class NewJob(NamedTuple):
+    """A job to store. `label` tells a study's solves apart."""
+
     id: str
     instance_id: str
     request: JobRequest

@@ -111,7 +111,8 @@ def _read(caller: Caller, id: str) -> Job:
 
 
 def _start(kind: Kind, body: NamesInstance, creation: Creation, response: Response) -> Job:
-    caller, stored = creation.caller, {}
+    caller = creation.caller
+    stored = {}
     if body.instance_id:
         with caller.database.connect() as connection:
             stored = instances.find(connection, caller.owner, [body.instance_id])

@@ -32,7 +32,8 @@ def get_result(id: str, caller: CurrentCaller, format: Format = "json") -> Respo
         job = jobs.get(connection, caller.owner, id)
         if format == "json":
             return Response(jobs.result_json(connection, job), media_type="application/json")
-        result, instance = jobs.result_of(connection, job), jobs.instance_of(connection, job)
+        result = jobs.result_of(connection, job)
+        instance = jobs.instance_of(connection, job)
     if not isinstance(result, Assessment):
         raise refusal("format", "a study has many plans; choose one, and ask for the result of its job_id")
     return sheet(write_orders([item_plan(instance.name or job.instance_id, result)], format), id, format)
@@ -43,7 +44,8 @@ def get_report(id: str, caller: CurrentCaller) -> HTMLResponse:
     """One page that works offline and prints well."""
     with caller.database.connect() as connection:
         job = jobs.get(connection, caller.owner, id)
-        result, instance = jobs.result_of(connection, job), jobs.instance_of(connection, job)
+        result = jobs.result_of(connection, job)
+        instance = jobs.instance_of(connection, job)
     page = render_report(instance, jobs.request_of(job), result)
     return HTMLResponse(page, headers={"Content-Security-Policy": CONTENT_SECURITY_POLICY})
 
