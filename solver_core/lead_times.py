@@ -1,10 +1,11 @@
 """Lead times from an order history: the file is read, and each group's orders are estimated from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from solver_core.estimates.groups import Group, estimate_groups, estimate_items
-from solver_core.estimates.sample import Clock
+from solver_core.estimates.sample import FEW_ORDERS, Clock
 from solver_core.formats.history.deliveries import OrderHistory, read_history
+from solver_core.formats.history.ledger import NEGATIVE
 from solver_core.formats.history.options import HistoryOptions
 from solver_core.formats.history.reply import (
     EstimatedLeadTime,
@@ -45,6 +46,7 @@ def estimate_lead_times(
         raise _nothing_delivered(history)
     if undelivered := [key for key in history.groups if key not in groups]:
         warnings.add("no_deliveries", f"no delivery gives a lead time for {listed(undelivered)}")
+    _warn_of_impossible_dates(history, groups.values(), warnings)
     replies = [_reply(key, group, options) for key, group in groups.items()]
     table = history.table
     return LeadTimeEstimates(
@@ -67,6 +69,15 @@ def _nothing_delivered(history: OrderHistory) -> Exception:
         reasons.append("the orders are still open, or their years are mistyped")
     columns = f"{quoted(history.table.title('ordered'))} to {quoted(history.table.title('received'))}"
     return bad_file(f"no row gives a lead time from {columns}: {'; '.join(reasons) or 'there is no order'}")
+
+
+def _warn_of_impossible_dates(history: OrderHistory, groups: Iterable[Group], warnings: Warnings) -> None:
+    negative = sum(entry.rows for entry in history.skipped if entry.reason == NEGATIVE)
+    impossible = negative + sum(group.mistyped for group in groups)
+    usable = sum(map(len, history.groups.values()))
+    if impossible >= max(_NOTABLE_SHARE * usable, FEW_ORDERS):
+        message = f"the dates of {impossible:,} rows cannot be true, so others may be wrong too"
+        warnings.add("impossible_dates", f"{message}; a spreadsheet may have swapped day, month and year")
 
 
 def _reply(key: str, group: Group, options: HistoryOptions) -> GroupEstimate:

@@ -74,7 +74,7 @@ def samples():
 def attempt(name, content, seed):
     """Whether the reader took the file, damaged as the seed says. A crash is raised."""
     generator = random.Random(f"{name} {seed}")
-    content = _damaged_file(content, generator)
+    content = damaged_file(content, generator)
     try:
         if name.startswith("history"):
             options = HistoryOptions(**_some(_OPTIONS | _HISTORY_OPTIONS, generator))
@@ -104,7 +104,7 @@ def _defaults(generator):
     return defaults
 
 
-def _damaged_file(content, generator):
+def damaged_file(content, generator):
     if not content.startswith(b"PK") or generator.random() < 0.1:
         return _damaged(content, generator)
     # Inside the package, since its checksums would refuse nearly any change to the outside.

@@ -4,19 +4,12 @@ from datetime import date, timedelta
 
 import pytest
 
-from solver_core.formats.history.options import HistoryOptions
-from solver_core.lead_times import estimate_lead_times
 from solver_core.problem.instance import Instance
 from tests.formats.sheets import COSTS, EXAMPLES, refused, workbook
+from tests.history.files import START, TODAY, estimate, written
 from tests.support.processes import lotwise
 
-START = date(2026, 1, 5)
 DELIVERIES = EXAMPLES.parents[1] / "shared" / "data" / "scms_delivery_history.csv"
-
-
-def estimate(content, **options):
-    content = content.encode() if isinstance(content, str) else content
-    return estimate_lead_times(content, HistoryOptions(**options))
 
 
 def history(orders):
@@ -101,6 +94,37 @@ def test_groups(group_by, keys):
         ["V1", "Acme", item, plant, START, date(2026, 2, 2)] for item, plant in (("A", "North"), ("B", None))
     ]
     assert [group.key for group in estimate(workbook([header, *rows]), group_by=group_by).groups] == keys
+
+
+def test_a_thin_item_leans_on_its_supplier_and_says_so():
+    rows = [f"Acme,B,@{-14 * n},@{-14 * n + (56 if n % 10 == 5 else 14)}" for n in range(30)]
+    text = "\n".join(["Supplier,Item,Order Date,Received Date", *rows, "Acme,A,@0,@14", "Other,C,@0,@14"])
+    groups = {group.key: group for group in estimate(text, group_by="item").groups}
+    assert 0.05 < groups["A"].lead_time.probabilities["8"] < 0.15
+    assert groups["A"].basis.startswith("It rests on 1 delivery, and for 73% on its supplier's other orders.")
+    assert groups["C"].lead_time.probabilities == {"2": 1}
+
+
+def test_a_supplier_who_has_delivered_nothing_is_named():
+    result = estimate("Supplier,Order Date,Received Date\nAcme,@0,@14\nNew,@90,", today=TODAY)
+    assert [group.key for group in result.groups] == ["Acme"]
+    assert '"New"' in result.warnings[0].message
+
+
+def test_the_options_reach_the_estimate_alike_from_the_api_the_command_and_the_library(api_client, tmp_path):
+    rows = [f"N,@{-7 * n},@{-7 * n + (63 if n % 4 else 7)}" for n in range(40)]
+    file = tmp_path / "history.csv"
+    file.write_bytes(written("\n".join(["Plant,Order Date,Received Date", *rows, "N,@20,", "S,@0,@1"])))
+    options = {"today": str(TODAY), "order_every": 2, "receiving_days": 1, "keep_rows": "Plant=N"}
+    expected = estimate(file.read_bytes(), **options)
+    for left_out in options:
+        others = {name: value for name, value in options.items() if name != left_out}
+        assert estimate(file.read_bytes(), **others).groups[0].lead_time != expected.groups[0].lead_time
+    files = {"file": file.read_bytes()}
+    served = api_client.expect(200, "POST", "/v1/lead-times/estimate", files=files, data=options)
+    flags = f"--today {TODAY} --order-every 2 --receiving-days 1 --option keep_rows=Plant=N --json"
+    printed = json.loads(lotwise("lead-times", file, *flags.split()).stdout)
+    assert served == printed == expected.model_dump()
 
 
 def test_one_column_settles_the_date_order_of_the_other():

@@ -233,6 +233,11 @@ def test_a_named_column_is_believed():
     assert days(text, ordered_column="Document Date") == {"V": [9]}
 
 
+def test_many_impossible_dates_are_a_warning():
+    result = estimate("Order Date,Received Date\n" + "@0,@28\n" * 9 + "@0,@-30\n@0,@-60\n@-4000,@28")
+    assert [warning.code for warning in result.warnings] == ["impossible_dates"]
+
+
 def _read_as(order, day):
     """What a spreadsheet makes of a date written month first, if it reads it in another order."""
     parts = dict(zip(order, (day.month, day.day, day.year % 100), strict=True))
@@ -246,6 +251,9 @@ GARBLINGS = {
     "year first": lambda day: _read_as("ymd", day),
     "day first": lambda day: _read_as("dmy", day),
     "each by itself": lambda day: _read_as("dmy", day) if day.day <= 12 else day,
+    "saved as text": lambda day: (
+        f"{_read_as('ymd', day):%m/%d/%Y}" if day.day <= 12 else _read_as("ymd", day)
+    ),
     "not at all": lambda day: day,
 }
 

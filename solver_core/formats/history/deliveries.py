@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from solver_core.estimates.orders import Delivery
 from solver_core.formats.history.columns import purchase_roles, taking_the_first
-from solver_core.formats.history.ledger import NEGATIVE, Ledger, settle
+from solver_core.formats.history.ledger import Ledger, settle
 from solver_core.formats.history.lines import read_lines
 from solver_core.formats.history.options import HistoryOptions
 from solver_core.formats.history.outline import tidy_orders
@@ -19,7 +19,6 @@ from solver_core.formats.words import spelling
 
 _WHOLE_FILE = "all"
 _UNNAMED = "(blank)"
-_MANY_NEGATIVE = 0.1
 
 
 class OrderHistory(NamedTuple):
@@ -54,12 +53,6 @@ def read_history(
     if len(groups) > limits.max_items:
         size = f"the column {quoted(table.title(grouped_by or ''))} makes {len(groups):,} groups"
         raise bad_file(f"{size}; the limit is {limits.max_items:,}. Choose another with `group_by`")
-    negative = len(ledger.skipped[NEGATIVE])
-    if negative > max(_MANY_NEGATIVE * len(table.numbers), 1):
-        message = (
-            f"{negative:,} rows were received before they were ordered, so the other dates may be wrong too"
-        )
-        warnings.add("many_negative", f"{message}; check the two columns, and their order of day and month")
     return OrderHistory(table, grouped_by, groups, skipped)
 
 

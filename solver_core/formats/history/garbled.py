@@ -4,6 +4,7 @@ It turns 1/3/14 into 1 March 2014 or 14 March 2001, and leaves 1/15/14 as text b
 date of it. The column then mixes true dates with text, and only the lead times show which reading is right.
 """
 
+import re
 from collections.abc import Callable, Mapping
 from datetime import date
 from itertools import combinations, product
@@ -16,6 +17,7 @@ from solver_core.formats.sheets.table import Table
 
 Dates = Mapping[Cell | None, date]
 
+_WHOLE_YEAR = re.compile(r"\d{4}")
 _CENTURY = 2000
 # What was written, from the date that a spreadsheet made of it.
 _MENDS: tuple[Callable[[date], date], ...] = (
@@ -105,13 +107,18 @@ def _choices(readings: Mapping[str, list[Dates]]) -> list[dict[str, Dates]]:
     return [dict(zip(readings, choice, strict=True)) for choice in product(*readings.values())]
 
 
-def _is_text(cell: Cell | None) -> bool:
-    return cell is not None and spelled(cell).loose
+def _texts(read: Dates) -> set[Cell | None]:
+    """The cells that a spreadsheet may have left alone. Saved as text, its true dates have whole years."""
+    loose = {cell for cell in read if cell is not None and spelled(cell).loose}
+    if len(loose) < len(read):
+        return {*loose}
+    return {cell for cell in loose if not _WHOLE_YEAR.search(str(cell))}
 
 
 def _mended(read: Dates) -> list[Dates]:
     """The other readings of a column that mixes true dates with text. Each must fit every true date."""
-    made = {cell: day for cell, day in read.items() if not _is_text(cell)}
+    texts = _texts(read)
+    made = {cell: day for cell, day in read.items() if cell not in texts}
     readings: list[Dates] = []
     for mend in _MENDS if 0 < len(made) < len(read) else ():
         try:
@@ -129,7 +136,7 @@ def _differ(readings: list[Dates], cell: Cell | None) -> bool:
 
 def _is_plainly_garbled(dates: Mapping[str, Dates], suspects: list[str]) -> bool:
     """Whether many cells stayed text, and only those whose day can be no month."""
-    texts = [day for role in suspects for cell, day in dates[role].items() if _is_text(cell)]
+    texts = [dates[role][cell] for role in suspects for cell in _texts(dates[role])]
     return len(texts) >= _MANY_TEXTS and all(day.day > _MONTHS for day in texts)
 
 
