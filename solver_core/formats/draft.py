@@ -1,13 +1,14 @@
 """From the fields that a file gives to a checked instance."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
 
 from pydantic import ValidationError
 
-from solver_core.formats.messages import FieldPath, refusals
+from solver_core.formats.messages import FieldPath, bad_file, refusals
+from solver_core.formats.options import FileLimits
 from solver_core.problem.instance import Instance
 from solver_core.problem.limits import Limits, check_instance
 
@@ -41,6 +42,28 @@ class Draft:
         place = self.place_of(path)
         source = "defaults" if _holds(defaults, path) and not _holds(self.fields, path) else "file"
         return (source, *path), f"{place}: {message}" if place and source == "file" else message
+
+
+def check_size(sizes: Sequence[int], defaults: Mapping[str, Any], limits: FileLimits) -> None:
+    """A few rows with far dates, or long lists in `defaults`, can stand for millions of numbers."""
+    total = sum(sizes) + len(sizes) * count_values(defaults)
+    if total > limits.max_values:
+        size = (
+            f"its {len(sizes):,} instances would hold {total:,} numbers; the limit is {limits.max_values:,}"
+        )
+        raise bad_file(f"{size}. Split the file, or use fewer periods")
+
+
+def count_values(data: object) -> int:
+    count = 0
+    waiting = [data]
+    while waiting:
+        value = waiting.pop()
+        if isinstance(value, dict | list | tuple):
+            waiting.extend(value.values() if isinstance(value, dict) else value)
+        else:
+            count += 1
+    return count
 
 
 def _merged(defaults: Mapping[str, Any], fields: Mapping[str, Any]) -> dict[str, Any]:

@@ -16,6 +16,7 @@ FieldPath = tuple[str | int, ...]
 _LONGEST_QUOTE = 60
 _MOST_LISTED = 12
 _MOST_CHOICES = 50
+_MOST_SAID = 4
 
 
 class FileWarning(Model):
@@ -63,6 +64,12 @@ def doubt(message: str, choices: Iterable[Choice], field: str = "file") -> Valid
     """The refusal of a file that any one of `choices` would settle."""
     answers = [choice.model_dump() for choice in islice(choices, _MOST_CHOICES)]
     return ValidationError.from_exception_data("input", [_details((field,), message, answers)])
+
+
+def either(choices: Iterable[Choice]) -> str:
+    """The answers in words, to end a message with."""
+    settings = [f"`{choice.option}` to `{printable(choice.value)}`" for choice in islice(choices, _MOST_SAID)]
+    return f"set {', or '.join(settings)}"
 
 
 def choices_of(fault: Mapping[str, Any]) -> list[Choice]:

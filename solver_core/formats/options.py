@@ -136,6 +136,9 @@ class DemandOptions(ItemTableOptions):
     periods: Literal["counted", "weeks", "months"] | None = Field(
         None, description="Whether 12 is `counted` from the start, or one of the year's `weeks` or `months`."
     )
+    year: Annotated[int, Field(ge=1990, le=2190)] | None = Field(
+        None, description="The year of the first week or month, where the sheet names none."
+    )
     past: Literal["due", "drop"] | None = Field(
         None, description="What lies before `calendar.start` is `due` at once, or is to `drop`."
     )

@@ -7,6 +7,7 @@ from typing import Any
 from solver_core.formats.messages import FieldPath, FileWarning
 from solver_core.formats.sheets.reading import Reading
 from solver_core.problem.actions import LeftOut
+from solver_core.problem.calendar import PeriodLength
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class SheetItem:
         carrying_rate: A share of the price, a year.
         forecast_error: A share of each period's demand.
         lead_time_days: Calendar days.
+        unit: What its quantities are counted in, as `unit_name` spells it.
+        on_order: What an item table says is on its way.
     """
 
     name: str
@@ -29,6 +32,8 @@ class SheetItem:
     carrying_rate: float | None = None
     forecast_error: float | None = None
     lead_time_days: float | None = None
+    unit: str | None = None
+    on_order: float | None = None
 
 
 @dataclass(frozen=True)
@@ -39,3 +44,5 @@ class SheetItems:
     left_out: list[LeftOut]
     reading: Reading
     warnings: list[FileWarning]
+    # The length of a demand sheet's periods, if anything tells it.
+    period: PeriodLength | None = None

@@ -74,7 +74,7 @@ def test_a_stray_byte_does_not_garble_a_utf8_file():
         ("A,1,1,250\n", "row 2 has 4 cells and the header 3"),
         ('A,1,5\n"B,1,5\nC,1,5\n', "row 3 has a quotation mark that is not closed"),
         ("A,1,5\0\n", "line 2 holds a NUL"),
-        ("A,1,5\n,2,5\n", 'cell A3 (row 3, column "item") is empty'),
+        ("A,1,5\nA,2,5\n,3,5\n", 'cell A4 (row 4, column "item") is empty'),
         ("A,,5\n", 'cell B2 (row 2, column "period") is empty'),
         ("A,1.5,5\n", "cell B2"),
         ("A,0,5\n", "counted from 1"),

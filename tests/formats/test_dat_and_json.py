@@ -120,4 +120,4 @@ def test_too_many_instances_are_refused():
 
 
 def test_an_unknown_kind_of_file_is_refused():
-    assert "ends in .csv, .xlsx, .json or .dat" in refused("%PDF", "plan.pdf")
+    assert "is a PDF" in refused("%PDF", "plan.pdf")

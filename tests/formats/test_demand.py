@@ -66,7 +66,6 @@ def test_with_no_calendar_one_is_assumed_and_stated(cells, start, period, demand
     [
         ("2027-01-03", "lies before `calendar.start`"),
         ("2072-01-04", "the limit is 1,000 periods"),
-        ("Feb 2027", "is a whole month"),
     ],
 )
 def test_a_date_that_does_not_fit_the_calendar_is_refused(cell, message):
@@ -125,7 +124,7 @@ def test_odd_period_numbers_are_flagged(rows, code, first, demand):
 
 
 def test_week_numbers_of_several_years_are_not_summed():
-    assert "spans several years" in refused("year,week,qty\n2027,1,5\n2028,1,6\n")
+    assert demands("year,week,qty\n2027,1,5\n2028,1,6\n") == {None: [5, *[0] * 51, 6]}
 
 
 def test_an_empty_item_column_is_flagged():

@@ -11,7 +11,7 @@ import xlsxwriter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from solver_core.formats.sheets.xlsx_parts import Package
-from solver_core.formats.sheets.xlsx_rows import xlsx_grids
+from solver_core.formats.sheets.xlsx_rows import xlsx_sheets
 from tests.formats.sheets import (
     SHEET,
     WEEKS,
@@ -79,8 +79,10 @@ def test_cells_are_read_as_openpyxl_reads_them(write):
         for cell in row
         if cell.value is not None
     }
-    [grid] = xlsx_grids(Package(content, 1), None)
-    assert {(row.number, column): cell for row in grid.rows for column, cell in row.cells.items()} == expected
+    [sheet] = xlsx_sheets(Package(content, 1), None)
+    assert {
+        (row.number, column): cell for row in sheet.rows for column, cell in row.cells.items()
+    } == expected
 
 
 def test_a_code_keeps_the_zeros_that_its_format_shows():

@@ -1,57 +1,126 @@
-"""The columns of a demand sheet, and the headers that they go by."""
+"""The columns of a demand sheet."""
 
-from solver_core.formats.options import ImportOptions
-from solver_core.formats.sheets.headers import Layout, Role
-from solver_core.formats.words import spelling
+from dataclasses import replace
 
-_QUANTITY = "(qty|quantity|quantities|units|demand)"
-_DEMAND = (
-    f"((order|ordered|open|required|req|requested|requirement|demand|forecast|sales|total|gross|lineitem|item)?"
-    f"{_QUANTITY}(ordered|required|open|due)?|(gross)?requirements?|(demand|sales)?forecast"
-    f"|menge|bedarf|bedarfsmenge|quantite|demande|cantidad|demanda|quantita|aantal)",
-    "(sales|usage|consumption|volume|pcs|pieces)",
-)
-_PERIOD = ("(period|periode|periodo|week|wk|month|day|bucket|woche|kw|monat|semaine|mois)(no|nr|number)?",)
-_DUE = "(due|delivery|deliv|del|need|needed|required|req|requested|requirements?|demand|ship)"
-_DATE = (
-    f"((requested|required|scheduled|planned)?{_DUE}(date|dt|on|by|bydate)|date{_DUE}|due|delivery"
-    f"|liefer(datum|termin)|bedarfs(datum|termin)|datedelivraison|fechadeentrega)",
-    "(date|datum|termin|fecha|(week|month|period)(start|starting|beginning|commencing|of)(date)?)",
-    "(orderdate|salesdate|shippingdate)",
-)
-# Any other note, such as (days) or (% a year), may mean another unit, so its column is not taken.
-_MONEY = r"s?(\(([$€£]|usd|eur|gbp|chf|pln)\))?"
-_PERIODS = r"(\(periods\)|periods)?"
+from solver_core.formats.demand.period_columns import period_stamps
+from solver_core.formats.demand.period_labels import hint_of
+from solver_core.formats.items.roles import FIGURE_ROLES, LABEL_ROLES, counting
+from solver_core.formats.options import DemandOptions
+from solver_core.formats.sheets.contents import holding, is_date, mostly, sample
+from solver_core.formats.sheets.headers import Candidates, Columns, Headings, Layout, Role
+from solver_core.formats.sheets.item_column import item_role
+from solver_core.formats.sheets.number_spellings import is_number
+from solver_core.formats.sheets.statuses import STATUS_ROLES, state_of
+from solver_core.formats.words import means
 
-PER_DEMAND_PERIOD = {
-    "holding_cost": f"(holding|carrying|inventory)cost{_MONEY}",
-    "backorder_cost": f"(backorder|backordering|backlog|shortage)cost{_MONEY}",
+_WEEKS_IN_A_MONTH = 6
+_DEMAND = ("demand", "demand_guess", "open_quantity", "bare_open", "stock_quantity")
+_DATES = ("due_date", "plain_date", "week_ending", "entry_date")
+
+
+def _the_demand(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
+    """A column that is empty, or in money, gives way to any other."""
+    counted = counting(groups, headings, columns)
+    filled = [[at for at in group if at in columns] for group in counted]
+    return filled if any(filled) else counted if any(counted) else groups
+
+
+def _the_finest(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
+    """Of a quarter, a month and a week, the week. A day or a week of the month tells nothing alone."""
+    positions = [
+        at for at in groups[0] if not mostly(columns.get(at, ()), lambda cell: means(cell, "weekday"))
+    ]
+    units = {at: hint_of(headings[at]).unit for at in positions}
+    if len(positions) < 2 or not set(units.values()) <= {"week", "month", "quarter"}:
+        return [positions or groups[0], *groups[1:]]
+    finest = next(unit for unit in ("week", "month", "quarter") if unit in units.values())
+    fine = [at for at in positions if units[at] == finest]
+    for coarse in (at for at in positions if at not in fine and at in columns and fine[0] in columns):
+        pairs = set(zip(columns[fine[0]], columns[coarse], strict=True))
+        if len(pairs) > len(sample(columns[fine[0]])) <= _WEEKS_IN_A_MONTH:
+            return groups
+    return [fine, [at for at in positions if at not in fine]]
+
+
+def _when_needed(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
+    """The day of an order's entry gives way to the week in which it is due."""
+    if not any(heading.means("period_column") for heading in headings.values()):
+        return groups
+    return [[at for at in group if not headings[at].means("entry_date")] for group in groups]
+
+
+def _statuses(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
+    """A "State" may be Texas."""
+
+    def is_one(position: int) -> bool:
+        known = any(state_of(cell) != "unknown" for cell in sample(columns.get(position, ())))
+        return known or not headings[position].means("state_of_a_country")
+
+    return [list(filter(is_one, group)) for group in groups]
+
+
+def _flags(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
+    """Under "Cancelled" may stand a quantity, as well as a mark."""
+    return [
+        [at for at in group if not _are_quantities(columns, at) or _is_a_code(headings, at)]
+        for group in groups
+    ]
+
+
+def _is_a_code(headings: Headings, position: int) -> bool:
+    return not headings[position].means("status_cancelled", "status_closed", "delivered")
+
+
+def _are_quantities(columns: Columns, position: int) -> bool:
+    return mostly(columns.get(position, ()), is_number)
+
+
+def _quantities(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
+    def fits(position: int) -> bool:
+        return _are_quantities(columns, position) or (
+            position in columns and headings[position].mentions("quantity")
+        )
+
+    return [list(filter(fits, group)) for group in counting(groups, headings, columns)]
+
+
+LINE_FIGURES = {
+    "open": Role("quantity still open", ("open_quantity", "bare_open"), narrow=_quantities),
+    "delivered": Role("quantity delivered", ("delivered_quantity", "delivered"), narrow=_quantities),
+    "cancelled": Role("quantity cancelled", ("cancelled_quantity", "status_cancelled"), narrow=_quantities),
+    "factor": Role("conversion to the stock's unit", ("conversion_factor",), narrow=holding(is_number)),
+    "stock_quantity": Role("quantity in the stock's unit", ("stock_quantity",), narrow=_quantities),
 }
-PER_ORDER_PERIOD = {
-    "setup_cost": f"(setup|ordering)cost{_MONEY}",
-    "unit_cost": f"(unit|production)cost{_MONEY}",
-    "capacity": "capacity",
-    "lead_time.nominal": f"(leadtime|leadtimenominal|nominalleadtime|nominal){_PERIODS}",
-    "lead_time.max_early": f"(leadtime)?maxearly{_PERIODS}",
-    "lead_time.max_late": f"(leadtime)?maxlate{_PERIODS}",
-}
-PER_ITEM = {
-    "initial_stock": "(initial|opening)(stock|inventory)",
-    "min_order": "moq|min(imum)?order(qty|quantity)?",
-    "order_multiple": "ordermultiple",
-}
-FIELDS = PER_DEMAND_PERIOD | PER_ORDER_PERIOD | PER_ITEM | {"scheduled_receipts": "scheduledreceipts?"}
+ITEM_FIGURES = {**FIGURE_ROLES, "scheduled_receipts": Role("scheduled receipts", ("scheduled_receipts",))}
 
 
-def demand_layout(options: ImportOptions) -> Layout:
+def demand_layout(options: DemandOptions, *, has_calendar: bool = True) -> Layout:
+    """The columns of a demand sheet. With a calendar, a column of dates wins over one of periods."""
     roles = {
-        "item": Role("item", ("item", "item_name"), "item_column", options.item_column),
-        "period": Role("period", _PERIOD, "period_column", options.period_column),
-        "date": Role("date", _DATE, "date_column", options.date_column),
-        "demand": Role("demand", _DEMAND, "demand_column", options.demand_column),
-        "year": Role("year", ("year|jahr",)),
-        **{field: Role(field, (pattern,)) for field, pattern in FIELDS.items()},
+        "item": item_role(options.item_column),
+        "period": Role(
+            "period", ("period_column",), "period_column", options.period_column, narrow=_the_finest
+        ),
+        "date": Role("date", _DATES, "date_column", options.date_column, narrow=_when_needed),
+        "demand": Role("demand", _DEMAND, "demand_column", options.demand_column, narrow=_the_demand),
+        "year": Role("year", ("year", "fiscal_year")),
+        **LINE_FIGURES,
+        "status": replace(STATUS_ROLES["status"], narrow=_statuses),
+        "cancelled_flag": replace(STATUS_ROLES["cancelled_flag"], narrow=_flags),
+        "closed_flag": replace(
+            STATUS_ROLES["closed_flag"], meanings=("closed_flag", "delivered"), narrow=_flags
+        ),
+        "delivered_on": Role("day of the delivery", ("delivered_date",), narrow=holding(is_date)),
+        **ITEM_FIGURES,
+        **LABEL_ROLES,
+        "stock_unit": Role("stock's unit", ("stock_unit",)),
     }
-    by_date = options.date_column or ("calendar" in options.defaults and not options.period_column)
-    ignored = frozenset(map(spelling, filter(None, (options.ignore_columns or "").split(","))))
-    return Layout(roles, [["demand"], ["date", "period"] if by_date else ["period", "date"]], ignored)
+    by_date = options.date_column or (has_calendar and not options.period_column)
+    times = ["date", "period"] if by_date else ["period", "date"]
+    is_long = options.date_column or options.period_column
+    return Layout(
+        roles,
+        [["demand"], times],
+        period_columns=None if is_long else period_stamps,
+        other_tables=("supply", "other_table"),
+    )

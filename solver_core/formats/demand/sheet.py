@@ -1,119 +1,257 @@
-"""From a demand sheet to one draft instance per item."""
+"""From a demand sheet to its items, stage by stage."""
 
-from collections import defaultdict
-from decimal import Decimal
-from itertools import pairwise
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
+from solver_core.formats.demand.identity import refuse_unlike_rows, settle_item_column
 from solver_core.formats.demand.item import Item, Sheet
-from solver_core.formats.demand.layout import FIELDS, demand_layout
-from solver_core.formats.demand.notes import drop_totals_and_notes
-from solver_core.formats.demand.timeline import Timeline, read_timeline, time_role
-from solver_core.formats.messages import Warnings, bad_file, listed, quoted
+from solver_core.formats.demand.layout import ITEM_FIGURES, LINE_FIGURES, demand_layout
+from solver_core.formats.demand.open_lines import drop_lines, drop_other_measures, drop_settled_lines
+from solver_core.formats.demand.past import (
+    all_is_past,
+    has_order_lines,
+    is_forecast,
+    overdue_columns_of,
+    overdue_rows,
+)
+from solver_core.formats.demand.period_columns import PeriodColumn
+from solver_core.formats.demand.quantities import (
+    DemandUnits,
+    find_unit_column,
+    in_units,
+    open_quantities,
+    settle_quantity_roles,
+    signed_as_demand,
+)
+from solver_core.formats.demand.spans import PAST
+from solver_core.formats.demand.timeline import Timeline, time_role, timeline_of_columns, timeline_of_rows
+from solver_core.formats.demand.wide import demand_columns, overdue_columns, subtotal_columns
+from solver_core.formats.draft import check_size
+from solver_core.formats.items.break_columns import BreakColumns, find_break_columns
+from solver_core.formats.items.facts import Facts
+from solver_core.formats.items.grouping import gather, rows_by_item
+from solver_core.formats.items.roles import refuse_near_misses
+from solver_core.formats.items.values import CELL_UNITS, blank_placeholders, check_range, item_values
+from solver_core.formats.messages import Warnings, bad_file, quoted
 from solver_core.formats.options import FileLimits, ImportOptions
-from solver_core.formats.sheets.names import read_names
-from solver_core.formats.sheets.numbers import read_numbers
-from solver_core.formats.sheets.table import Table, read_table
-from solver_core.formats.words import spelling
-from solver_core.problem.fields import LARGEST_NUMBER, refusal
+from solver_core.formats.sheet_items import SheetItems
+from solver_core.formats.sheets.numbers import Numbers, read_numbers
+from solver_core.formats.sheets.table import Key, Table, read_table
+from solver_core.formats.sheets.tidy import tidy
+from solver_core.formats.sheets.units import title_multiple
+from solver_core.problem.limits import Limits
 
-_YEAR_ENDS = (12, 52, 53)
+_ONLY_IN_ROWS = ("period", "date", "year", "demand", "scheduled_receipts", "delivered_on", *LINE_FIGURES)
+_MAY_BE_NONE = (
+    "safety_stock",
+    "max_stock",
+    "order_multiple",
+    "service_level",
+    "carrying_rate",
+    "forecast_error",
+)
 
 
-def read_items(
-    content: bytes, options: ImportOptions, max_periods: int, limits: FileLimits, warnings: Warnings
-) -> list[Item]:
-    table = read_table(content, demand_layout(options), options, limits, warnings)
-    _warn_of_columns(table, options)
-    drop_totals_and_notes(table)
-    timeline = read_timeline(table, options, max_periods)
-    numbers = read_numbers(table, [r for r in table.columns if r == "demand" or r in FIELDS], options.decimal)
-    for field, column in numbers.items():
-        _check_range(table, field, column)
-    _warn_of_lead_time_unit(table, timeline)
-    sheet = Sheet(table, timeline, numbers, options.defaults)
-    # Order lines say nothing of the periods with no demand, so dated items all get the whole horizon.
-    horizon = range(1, max(timeline.periods) + 1) if timeline.calendar else None
-    return [
-        Item(sheet, name, rows, _periods(sheet, name, rows, horizon, max_periods))
-        for name, rows in _rows_by_item(table, limits.max_items).items()
+class _Demand(NamedTuple):
+    """See `Sheet`. `live` are the rows that make their item one to plan."""
+
+    timeline: Timeline
+    quantities: dict[Key, Numbers]
+    overdue: set[int]
+    live: set[int]
+
+
+def read_demand(
+    content: bytes,
+    options: ImportOptions,
+    limits: Limits,
+    file_limits: FileLimits,
+    *,
+    whole_horizon: bool = False,
+) -> SheetItems:
+    """Reads a forecast or order lines. Raises `ValidationError`, which names the cell.
+
+    Args:
+        content: The file.
+        options: What settles its doubts, with the calendar in `defaults`.
+        limits: How many periods an item may have.
+        file_limits: How large the file may be.
+        whole_horizon: Whether every item runs from period 1 to the sheet's last, even if it has no dates.
+    """
+    layout = demand_layout(options, has_calendar="calendar" in options.defaults)
+    table = read_table(content, layout, options, file_limits, Warnings())
+    table.faults = {} if options.skip_bad_items else None
+    columns = _period_columns(table, options) if table.found.header.periods else {}
+    overdue = overdue_columns(table) if columns else []
+    for position in overdue:
+        table.use(position, "overdue demand")
+    if not columns:
+        settle_quantity_roles(table)
+    _settle_price(table, is_the_cost=bool(columns) or whole_horizon)
+    breaks = find_break_columns(table) if "unit_cost" in table.columns else BreakColumns()
+    fields = [key for key in ITEM_FIGURES if key in table.columns]
+    amounts: list[Key] = [*columns, *overdue] or [
+        key for key in ("demand", *LINE_FIGURES) if key in table.columns
     ]
-
-
-def _warn_of_columns(table: Table, options: ImportOptions) -> None:
-    used = {column for role, column in table.positions.items() if role != "year"}
-    known = demand_layout(options).ignored
-    others = [cell for c, cell in table.header.cells.items() if c not in used and spelling(cell) not in known]
-    if others:
-        hint = "" if "item" in table.columns else "; all rows are one item, unless `item_column` names one"
-        table.warnings.add("ignored_columns", f"these columns were not read: {listed(others)}{hint}")
-
-
-def _warn_of_lead_time_unit(table: Table, timeline: Timeline) -> None:
-    """ERP systems keep lead times in days."""
-    role, calendar = "lead_time.nominal", timeline.calendar
-    if role in table.columns and calendar and calendar.period != "day":
-        title = table.title(role)
-        if "periods" not in spelling(title):
-            message = f"the column {quoted(title)} was read in {calendar.period}s, not in days"
-            table.warnings.add("unit_assumed", message)
-
-
-def _check_range(table: Table, field: str, column: list[Decimal | None]) -> None:
-    least = -LARGEST_NUMBER if field == "initial_stock" else 0
-    whole = field.startswith("lead_time")
-    for value in dict.fromkeys(column):
-        if value is not None and (not least <= float(value) <= LARGEST_NUMBER or (whole and value % 1)):
-            row = column.index(value)
-            expected = "a whole number of periods from 0" if whole else f"a number from {least:g} to 1e12"
-            raise bad_file(
-                f"{table.place(field, row)}: expected {expected}, not {quoted(table.columns[field][row])}"
-            )
-
-
-def _rows_by_item(table: Table, max_items: int) -> dict[str | None, list[int]]:
-    rows: dict[str | None, list[int]] = defaultdict(list)
-    names = read_names(table, "item") if "item" in table.columns else [None] * len(table.numbers)
-    for row, name in enumerate(names):
-        rows[name].append(row)
-        if len(rows) > max_items:
-            raise bad_file(f"{table.place('item', row)}: a file can hold {max_items:,} items; split it")
-    if None in rows and len(rows) > 1:
-        raise bad_file(f"{table.place('item', rows[None][0])} is empty; every row needs its item")
-    if None in rows and "item" in table.columns:
-        message = f"the column {quoted(table.title('item'))} is empty, so all rows are one item"
-        table.warnings.add("empty_cells", message, "item")
-    return rows
-
-
-def _periods(sheet: Sheet, name: str | None, rows: list[int], horizon: range | None, most: int) -> range:
-    """An item's demand periods. `first_demand_period` in `defaults` can start them earlier."""
-    periods = [sheet.timeline.periods[row] for row in rows]
-    table, low, high = sheet.table, min(periods), max(periods)
-    given = sheet.default("first_demand_period")
-    if given is not None and (isinstance(given, bool) or given not in range(1, low + 1)):
-        place = table.place(time_role(table), rows[periods.index(low)])
-        raise refusal("defaults.first_demand_period", f"expected a period from 1 to {low}, that of {place}")
-    if horizon:
-        return range(int(given or 1), horizon.stop)
-    span = range(int(given or low), high + 1)
-    if len(span) > most or span.start > most + 1:
-        place = table.place("period", rows[periods.index(high)])
-        raise bad_file(f"{place}: period {high:,} is too far ahead; the limit is {most:,} periods")
-    _warn_of_periods(
-        table, f"item {quoted(name)}" if name else "the item", periods, late=not given and low > 1
+    figures = [*amounts, *fields, *breaks.figures()]
+    _keep_demand_rows(table, figures, is_wide=bool(columns))
+    blank_placeholders(table, [*(field for field in fields if field in _MAY_BE_NONE), *breaks.figures()])
+    if not columns:
+        _drop_lines_with_nothing_open(table, options)
+    numbers = read_numbers(table, figures, options.decimal, CELL_UNITS)
+    for key in (*amounts, *breaks.figures()):
+        check_range(table, key, numbers[key], signed=key in amounts)
+    if columns:
+        demand = _wide_demand(table, columns, overdue, numbers, options, limits.max_periods)
+    else:
+        demand = _long_demand(table, {key: numbers[key] for key in amounts}, options, limits.max_periods)
+    refuse_unlike_rows(table, demand.timeline.buckets)
+    values = item_values(
+        table, {f: numbers[f] for f in fields}, demand.timeline.period, options.lead_time_unit
     )
-    return span
+    sheet = Sheet(
+        table,
+        demand.timeline,
+        demand.quantities,
+        demand.overdue,
+        _horizon(table, demand.timeline, limits.max_periods, is_whole=whole_horizon),
+        Facts(table, values, breaks, numbers, options.sum_sites),
+        DemandUnits(table, list(demand.quantities)),
+        options,
+        limits.max_periods,
+    )
+    rows = _live_items(table, rows_by_item(table, file_limits.max_items), demand.live)
+    items = {name: Item(sheet, name, own) for name, own in rows.items()}
+    check_size([item.size() for item in items.values()], options.defaults, file_limits)
+    return replace(gather(table, rows, lambda name, _: items[name].build()), period=demand.timeline.period)
 
 
-def _warn_of_periods(table: Table, item: str, periods: list[int], *, late: bool) -> None:
-    warn, seen = table.warnings.add, set(periods)
-    if len(seen) < len(periods):
-        twice = next(a for a, b in pairwise(sorted(periods)) if a == b)
-        warn("rows_summed", f"{item} has several rows for period {twice}, which were summed")
-    if gap := next((a + 1 for a, b in pairwise(sorted(seen)) if b > a + 1), None):
-        warn("missing_periods", f"{item} has no row for period {gap}, so its demand there is 0")
-    if any(before in _YEAR_ENDS and after == 1 for before, after in pairwise(periods)):
-        warn("periods_restart", f"{item} goes back to period 1; if that is the next year, use dates")
-    if late:
-        free = "stock that arrives sooner costs nothing, unless `defaults` sets first_demand_period to 1"
-        warn("late_start", f"{item} starts in period {min(seen)}; {free}")
+def _period_columns(table: Table, options: ImportOptions) -> dict[int, PeriodColumn]:
+    for key in (key for key in _ONLY_IN_ROWS if key in table.columns):
+        table.unassign(key)
+    columns = demand_columns(table, options.demand_column)
+    for position in columns:
+        table.use(position, "demand")
+    return columns
+
+
+def _settle_price(table: Table, *, is_the_cost: bool) -> None:
+    """A bare "Price" beside the demand may be what the customer pays. On order lines it surely is."""
+    if "unit_cost" in table.columns and not table.layout.roles["unit_cost"].named:
+        is_sure = table.heading("unit_cost").means("unit_cost", "purchase_price")
+        if not is_sure and (has_order_lines(table) or not is_the_cost or _varies_by_line(table, "unit_cost")):
+            table.unassign("unit_cost")
+    if "price_unit" in table.columns and "unit_cost" not in table.columns:
+        table.unassign("price_unit")
+
+
+def _varies_by_line(table: Table, key: str) -> bool:
+    items = table.columns.get("item") or [None] * len(table.numbers)
+    pairs = {pair for pair in zip(items, table.columns[key], strict=True) if pair[1] is not None}
+    return len(pairs) > len({item for item, _ in pairs})
+
+
+def _keep_demand_rows(table: Table, figures: list[Key], *, is_wide: bool) -> None:
+    """Tidies the table, and then asks about each column with no role that could change the answer."""
+    time = None if is_wide else time_role(table)
+    if is_wide:
+        settle_item_column(table, is_wide=True)
+    tidy(table, labels=["item", "year", *([time] if time else [])], figures=figures, time=time)
+    if not table.numbers:
+        raise bad_file(f"has no demand under the header in row {table.header.number}")
+    drop_other_measures(table, is_wide=is_wide)
+    drop_settled_lines(table)
+    find_unit_column(table)
+    settle_item_column(table, is_wide=is_wide)
+    refuse_near_misses(table)
+    if not table.numbers:
+        raise bad_file(f"has no open demand under the header in row {table.header.number}")
+
+
+def _drop_lines_with_nothing_open(table: Table, options: ImportOptions) -> None:
+    """Before the dates are read, since a line that is done with may have none."""
+    keys = [key for key in ("demand", "open", "delivered", "cancelled") if key in table.columns]
+    if len({table.positions[key] for key in keys}) == 1:
+        return
+    numbers = read_numbers(table, keys, options.decimal, lenient=True)
+    ordered = numbers["demand"]
+    if "open" in numbers:
+        rows = [row for row, rest in enumerate(numbers["open"]) if rest == 0 and ordered[row]]
+    else:
+        gone = [
+            sum(abs(part or 0) for part in parts)
+            for parts in zip(*map(numbers.__getitem__, keys[1:]), strict=True)
+        ]
+        rows = [row for row, whole in enumerate(ordered) if whole and gone[row] >= abs(whole)]
+    if len(rows) == len(table.numbers):
+        raise bad_file(
+            f"by {table.header_place(keys[1])} nothing is still open; `ignore_columns` can leave it out"
+        )
+    drop_lines(table, rows, "has nothing left to deliver")
+
+
+def _long_demand(table: Table, numbers: Mapping[Key, Numbers], options: ImportOptions, most: int) -> _Demand:
+    timeline = timeline_of_rows(table, options, most, is_forecast=is_forecast(table))
+    key: Key = "open" if "open" in numbers else "demand"
+    quantities = signed_as_demand(table, {key: open_quantities(table, numbers)}, options)
+    overdue = overdue_rows(table, timeline, quantities[key], options)
+    over = {bucket for bucket, shares in timeline.shares.items() if shares.keys() == {PAST}}
+    past = {row for row, bucket in enumerate(timeline.buckets) if bucket in over and row not in overdue}
+    if len(past) == len(table.numbers):
+        raise all_is_past(table, timeline, time_role(table))
+    table.note_dropped([table.numbers[row] for row in sorted(past)], "lies in the past", warn=False)
+    return _Demand(timeline, quantities, overdue, set(range(len(table.numbers))) - past)
+
+
+def _wide_demand(
+    table: Table,
+    columns: Mapping[int, PeriodColumn],
+    overdue: list[int],
+    numbers: Mapping[Key, Numbers],
+    options: ImportOptions,
+    most: int,
+) -> _Demand:
+    timeline = timeline_of_columns(table, columns, options, most)
+    for position in subtotal_columns(table, timeline.spans, numbers):
+        del timeline.shares[position]
+        table.use(position, "subtotal, not read", again=True)
+    title = title_multiple(table)
+    quantities: dict[Key, Numbers] = {
+        at: in_units(table, at, numbers[at], title) for at in (*timeline.shares, *overdue)
+    }
+    signed = signed_as_demand(table, quantities, options)
+    owed = overdue_columns_of(table, timeline, signed, options)
+    if max(map(max, timeline.shares.values())) == PAST and not owed:
+        raise all_is_past(table, timeline, max(columns))
+    for position in (
+        at for at, shares in timeline.shares.items() if shares.keys() == {PAST} and at not in owed
+    ):
+        table.use(position, "past demand, not read", again=True)
+    timeline.shares.update({position: {PAST: 1} for position in overdue})
+    owed |= set() if options.past == "drop" else set(overdue)
+    return _Demand(timeline, signed, owed, set(range(len(table.numbers))))
+
+
+def _horizon(table: Table, timeline: Timeline, most: int, *, is_whole: bool) -> range | None:
+    """Order lines say nothing of the periods with no demand, so dated items all get the whole horizon."""
+    if timeline.buckets and not timeline.calendar and not is_whole:
+        return None
+    periods = [max(period, 1) for shares in timeline.shares.values() for period in shares] or [1]
+    horizon = range(1 if timeline.calendar or is_whole else min(periods), max(periods) + 1)
+    if len(horizon) > most or horizon.start > most + 1:
+        bucket = max(timeline.shares, key=lambda bucket: max(timeline.shares[bucket]))
+        is_wide = not timeline.buckets
+        place = (
+            table.header_place(bucket)
+            if is_wide
+            else table.place(time_role(table), timeline.buckets.index(bucket))
+        )
+        raise bad_file(f"{place}: period {horizon[-1]:,} is too far ahead; the limit is {most:,} periods")
+    return horizon
+
+
+def _live_items(table: Table, rows: Mapping[str, list[int]], live: set[int]) -> dict[str, list[int]]:
+    for name in (name for name, own in rows.items() if live.isdisjoint(own)):
+        table.warnings.add("nothing_ahead", f"{quoted(name)} has only demand that is past, and was left out")
+    return {name: own for name, own in rows.items() if not live.isdisjoint(own)}

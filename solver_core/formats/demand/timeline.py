@@ -1,113 +1,194 @@
-"""The period of each row, from its number or its date."""
+"""The periods of each row, or of each column in a wide sheet."""
 
 import re
-from collections.abc import Mapping
-from datetime import date, timedelta
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
 
-from solver_core.formats.messages import bad_file, blaming, quoted
+from solver_core.formats.demand.period_columns import PeriodColumn, Stamp
+from solver_core.formats.demand.period_labels import full_year, hint_of
+from solver_core.formats.demand.spans import PAST, Shares, Span, are_monthly, calendar_for, shares_of
+from solver_core.formats.demand.times import TimeCells, Times, read_times
+from solver_core.formats.messages import bad_file, blaming, doubt, either, quoted
 from solver_core.formats.options import ImportOptions
-from solver_core.formats.sheets.date_spellings import spelled
-from solver_core.formats.sheets.dates import Dated, read_dates
-from solver_core.formats.sheets.rows import Cell
+from solver_core.formats.sheets.rows import Cell, cell_text
 from solver_core.formats.sheets.table import Table
-from solver_core.formats.words import spelling
 from solver_core.problem.calendar import Calendar, PeriodLength
-from solver_core.problem.fields import LAST_PERIOD, refusal
+from solver_core.problem.fields import refusal
 
-_NUMBERED = re.compile(
-    r"(?:period|week|wk|month|day|[ck]w|[pwmdt])?[ .-]?(\d{1,9})(?:[.,]0{1,2})?", re.IGNORECASE
-)
-_LENGTHS: tuple[PeriodLength, ...] = ("day", "week", "month")
+_LENGTHS: tuple[PeriodLength, ...] = ("day", "workday", "week", "month")
+_STARTS = range(1900, 9000)
 
 
-class Timeline(NamedTuple):
-    """`calendar` is set when the rows are dated."""
+@dataclass(frozen=True)
+class Timeline:
+    """Where a sheet's demand falls. A bucket is one of its different times.
 
-    periods: list[int]
+    Attributes:
+        shares: For each bucket that could be read.
+        spans: The days of each bucket, if the sheet is dated.
+        buckets: That of each row, or -1. In a wide sheet the buckets are the positions of the columns.
+        calendar: Set if the sheet is dated.
+        period: The length of a period, if anything tells it.
+    """
+
+    shares: dict[int, Shares]
+    spans: dict[int, Span]
+    buckets: list[int]
     calendar: Calendar | None
+    period: PeriodLength | None
 
 
 def time_role(table: Table) -> str:
     return "period" if "period" in table.columns else "date"
 
 
-def read_timeline(table: Table, options: ImportOptions, max_periods: int) -> Timeline:
+def timeline_of_rows(
+    table: Table, options: ImportOptions, max_periods: int, *, is_forecast: bool
+) -> Timeline:
+    """Rejects each row whose time is missing, cannot be read or is too far ahead."""
     role = time_role(table)
-    cells = table.columns[role]
-    if cells[0] is None or None in cells:
-        raise bad_file(f"{table.first_place(role, None)} is empty; expected a {role}")
-    if role == "date" or spelled(cells[0], months=True).days:
-        return _from_dates(table, role, options, max_periods)
-    if "year" in table.columns and len(table.distinct("year")) > 1:
-        message = "the sheet spans several years, and period numbers do not start again in each"
-        raise bad_file(f"{table.first_place('year', table.distinct('year')[1])}: {message}; use dates")
-    numbers: dict[Cell | None, int] = {cell: _number(table, cell) for cell in table.distinct(role)}
-    return Timeline([numbers[cell] for cell in cells], None)
+    hint = hint_of(table.heading(role))
+    if "year" in table.columns and table.heading("year").means("fiscal_year"):
+        hint = hint._replace(is_fiscal=True)
+    pairs = list(zip(table.columns[role], _years(table, role), strict=True))
+    first_rows: dict[tuple[Cell | None, int | None], int] = {}
+    for row, pair in enumerate(pairs):
+        first_rows.setdefault(pair, row)
+    stamps = {(cell, year): Stamp(cell, year, hint) for cell, year in first_rows if cell is not None}
+    rows = [first_rows[pair] for pair in stamps]
+    table.reject_cells(role, {None: f"is empty; expected a {role}"} if None in table.columns[role] else {})
+    cells = TimeCells(
+        list(stamps.values()),
+        lambda index: table.place(role, rows[index]),
+        options,
+        table.warnings,
+        *_given_start_and_period(options),
+        is_wide=False,
+        are_dates=role == "date",
+        is_forecast=is_forecast or role == "period",
+    )
+    times = read_times(cells)
+    indices: dict[Hashable, int] = {pair: index for index, pair in enumerate(stamps)}
+    buckets = [indices.get(pair, -1) for pair in pairs]
+    timeline = _timeline(cells, times, options, max_periods, buckets)
+    for row, bucket in enumerate(buckets if times.faults else ()):
+        if bucket in times.faults:
+            table.reject(row, f"{table.place(role, row)}: {times.faults[bucket]}")
+    if times.lack_years:
+        _refuse_a_second_year(table, role, buckets)
+    _warn_of_monthly_days(cells, timeline)
+    return timeline
 
 
-def _number(table: Table, cell: Cell) -> int:
-    match = _NUMBERED.fullmatch(str(cell))
-    if not match or not 1 <= int(match[1]) <= LAST_PERIOD:
-        expected = "a period number counted from 1, or a date in every row"
-        raise bad_file(f"{table.first_place('period', cell)}: expected {expected}, not {quoted(cell)}")
-    return int(match[1])
+def timeline_of_columns(
+    table: Table, columns: Mapping[int, PeriodColumn], options: ImportOptions, max_periods: int
+) -> Timeline:
+    """Refuses the file if a column's time cannot be read, is too far ahead or stands twice."""
+    positions = list(columns)
+    cells = TimeCells(
+        [column.stamp for column in columns.values()],
+        lambda index: table.header_place(positions[index]),
+        options,
+        table.warnings,
+        *_given_start_and_period(options),
+        is_wide=True,
+        are_dates=False,
+        is_forecast=True,
+    )
+    times = read_times(cells)
+    timeline = _timeline(cells, times, options, max_periods, [])
+    first: dict[Hashable, int] = {}
+    for index, position in enumerate(positions):
+        twin = first.setdefault(times.spans.get(index) or times.numbers.get(index), position)
+        if index in times.faults or twin != position:
+            fault = times.faults.get(index) or f"is the same period as {table.header_place(twin)}"
+            choices = [table.ignoring(position)]
+            raise doubt(f"{table.header_place(position)}: {fault}; correct it, or {either(choices)}", choices)
+    shares = {positions[index]: share for index, share in timeline.shares.items()}
+    spans = {positions[index]: span for index, span in timeline.spans.items()}
+    return Timeline(shares, spans, [], timeline.calendar, timeline.period)
 
 
-def _from_dates(table: Table, role: str, options: ImportOptions, max_periods: int) -> Timeline:
+def _given_calendar(options: ImportOptions) -> dict[str, Any]:
     given = options.defaults.get("calendar") or {}
     if not isinstance(given, dict):
         raise refusal(
             "defaults.calendar", 'expected an object such as {"start": "2027-01-04", "period": "week"}'
         )
-    months = given.get("period") == "month" or spelling(table.title(role)) == "month"
-    dates = read_dates(table, [role], options.date_order, months=months)[role]
-    for cell in table.distinct(role):
-        if cell not in dates:
-            order = f" in the order `{options.date_order}`" if options.date_order else ""
-            message = f"expected a date such as 2027-01-04{order}, not {quoted(cell)}"
-            raise bad_file(f"{table.first_place(role, cell)}: {message}")
-    calendar = _calendar(given, dates, table)
-    periods = {}
-    for dated_cell, dated in dates.items():
-        periods[dated_cell] = calendar.period_of(dated.day)
-        if fault := _misfit(dated, calendar, max_periods):
-            raise bad_file(f"{table.first_place(role, dated_cell)}: {quoted(dated_cell)} {fault}")
-    return Timeline([periods[cell] for cell in table.columns[role]], calendar)
+    return given
 
 
-def _misfit(dated: Dated, calendar: Calendar, max_periods: int) -> str | None:
-    period = calendar.period_of(dated.day)
-    if _LENGTHS.index(dated.span) > _LENGTHS.index(calendar.period):
-        return (
-            f"is a whole {dated.span}, longer than the calendar's {calendar.period}; change `calendar.period`"
-        )
-    if period < 1:
-        fix = "start earlier, or give overdue demand as a negative `initial_stock`"
-        return f"lies before `calendar.start`, {calendar.start}; {fix}"
-    if period > max_periods:
-        return f"is {calendar.period} {period:,} from {calendar.start}; the limit is {max_periods:,} periods"
-    return None
-
-
-def _calendar(given: Mapping[str, object], dates: Mapping[Cell | None, Dated], table: Table) -> Calendar:
-    """The caller's calendar, with what it lacks taken from the dates."""
-    days = sorted({dated.day for dated in dates.values()})
-    labelled = any(dated.span == "month" for dated in dates.values())
-    period = given.get("period", "month" if labelled or _are_monthly(days) else "week")
-    start = days[0] - timedelta(days=days[0].weekday()) if period == "week" else days[0]
-    assumed = {"start": start.replace(day=1) if period == "month" else start, "period": period}
+def _given_start_and_period(options: ImportOptions) -> tuple[date | None, str | None]:
+    given = _given_calendar(options)
     with blaming("defaults"), blaming("calendar"):
-        calendar = Calendar.model_validate({**assumed, **given})
-    if assumed.keys() - given.keys():
-        message = f"dates were summed by {calendar.period}, with period 1 starting on {calendar.start}"
-        table.warnings.add("calendar_assumed", f"{message}; set `calendar` in `defaults` to start today")
-    return calendar
+        calendar = Calendar.model_validate({"start": date.min, "period": "workday", **given})
+    start = calendar.start if calendar.start.year in _STARTS else None
+    return start, calendar.period if "period" in given else None
 
 
-def _are_monthly(days: list[date]) -> bool:
-    gaps = [(later - earlier).days for earlier, later in pairwise(days)]
-    firsts = all(day.day == 1 for day in days)
-    lasts = all((day + timedelta(days=1)).day == 1 for day in days)
-    return bool(gaps) and (firsts or lasts or (all(28 <= gap <= 31 for gap in gaps) and max(gaps) > 28))
+def _years(table: Table, role: str) -> Sequence[int | None]:
+    """Each row's year, from a column of them."""
+    if "year" not in table.columns or role == "date":
+        return [None] * len(table.numbers)
+    years: dict[Cell | None, int | None] = {}
+    for cell in table.distinct("year"):
+        digits = re.fullmatch(r"(?i)(?:[fc]y ?)?(\d\d|\d[.,]?\d{3})(?:[.,]0+)?", cell_text(cell))
+        years[cell] = full_year(re.sub(r"\D", "", digits[1])) if digits else None
+    if len(years) > 1:
+        faults = {cell: f"expected a year, not {quoted(cell)}" for cell, year in years.items() if not year}
+        table.reject_cells("year", faults | {None: "is empty; expected a year"})
+    only = next(iter(years.values())) if len(years) == 1 else None
+    return [years.get(cell, only) for cell in table.columns["year"]]
+
+
+def _timeline(
+    cells: TimeCells, times: Times, options: ImportOptions, most: int, buckets: list[int]
+) -> Timeline:
+    """What is too far ahead joins the faults."""
+    if not times.spans:
+        period = next((length for length in _LENGTHS if length == (cells.period or times.unit)), None)
+        return Timeline(
+            {index: {number: 1} for index, number in times.numbers.items()}, {}, buckets, None, period
+        )
+    calendar = calendar_for(list(times.spans.values()), _given_calendar(options), cells.warnings)
+    shares = {}
+    for index, span in times.spans.items():
+        share = shares_of(span, calendar)
+        if max(share) > most:
+            far = f"is {calendar.period} {max(share):,} from {calendar.start}; the limit is {most:,} periods"
+            times.faults[index] = f"{quoted(cells.stamps[index].cell)} {far}"
+            continue
+        shares[index] = share
+        if len(share.keys() - {PAST}) > 1:
+            reading = f"is a whole {span.unit}, and was spread over {calendar.period}s by its days"
+            cells.warnings.add("spread", f"{cells.about(index)}{reading}", span.unit)
+    return Timeline(
+        shares, {index: times.spans[index] for index in shares}, buckets, calendar, calendar.period
+    )
+
+
+def _refuse_a_second_year(table: Table, role: str, buckets: list[int]) -> None:
+    """Rows that run through a whole year and on would be added to those of its start."""
+    if len(set(buckets)) not in (4, 12, 52, 53):
+        return
+    texts = [
+        column
+        for at, column in table.cells.items()
+        if at in table.unread() or at == table.positions.get("item")
+    ]
+    seen: dict[Hashable, int] = {}
+    for row, key in enumerate(zip(buckets, *texts, strict=True)):
+        if row - seen.setdefault(key, row) >= len(set(buckets[:200])) >= 12:
+            again = f"stands again after a whole year, as in row {table.numbers[seen[key]]}"
+            raise bad_file(
+                f"{table.place(role, row)}: {quoted(table.columns[role][row])} {again}; add a year column"
+            )
+
+
+def _warn_of_monthly_days(cells: TimeCells, timeline: Timeline) -> None:
+    days = sorted(span.first for span in timeline.spans.values() if span.unit == "day")
+    if timeline.period != "month" and len(days) == len(timeline.spans) and are_monthly(days):
+        message = "the dates are a month apart, and each quantity is due on its day"
+        cells.warnings.add("not_spread", f"{message}; to spread it over its month, set `periods` to `months`")

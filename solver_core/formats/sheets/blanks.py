@@ -37,7 +37,7 @@ def _fill(column: Column, rows: Sequence[int]) -> None:
 
 def _fill_merged(table: Table, texts: list[int]) -> None:
     filled = 0
-    for position, first_row, last_row in table.found.grid.merges:
+    for position, first_row, last_row in table.found.sheet.merges:
         top = bisect_left(table.numbers, first_row)
         # True merges never overlap, so they cover no more cells than the table has.
         if (

@@ -152,4 +152,4 @@ def _may_hold_a_split_number(row: Row, positions: list[int]) -> bool:
 
 def _shifted(row: Row, width: int, found: Found) -> ValidationError:
     counts = f"row {row.number} has {row.width} cells and the header {width}"
-    return bad_file(f"{counts}; put quotes around a value that holds {quoted(found.grid.separator)}")
+    return bad_file(f"{counts}; put quotes around a value that holds {quoted(found.sheet.separator)}")

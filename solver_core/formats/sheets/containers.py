@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from solver_core.formats.messages import Warnings, bad_file
 from solver_core.formats.options import FileLimits, SheetOptions
-from solver_core.formats.sheets.csv_rows import csv_grids
-from solver_core.formats.sheets.rows import Grid
+from solver_core.formats.sheets.csv_rows import csv_sheets
+from solver_core.formats.sheets.rows import RawSheet
 from solver_core.formats.sheets.xlsx_parts import Package
-from solver_core.formats.sheets.xlsx_rows import xlsx_grids
+from solver_core.formats.sheets.xlsx_rows import xlsx_sheets
 from solver_core.formats.text import file_text
 
 _ZIP = b"PK\x03\x04"
@@ -18,10 +18,14 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLD_EXCEL))
 
 
-def grids_of(content: bytes, options: SheetOptions, limits: FileLimits, warnings: Warnings) -> Iterator[Grid]:
+def raw_sheets(
+    content: bytes, options: SheetOptions, limits: FileLimits, warnings: Warnings
+) -> Iterator[RawSheet]:
     """A workbook's sheets, or the ways to split a text."""
     if content.startswith(_OLD_EXCEL):
         raise bad_file("is an old .xls workbook or has a password; save it as .xlsx or .csv, with none")
+    if content.startswith(b"%PDF"):
+        raise bad_file("is a PDF; expected a spreadsheet or a text, such as .xlsx or .csv")
     if is_workbook(content):
-        return xlsx_grids(Package(content, limits.max_unpacked_mb), options.sheet)
-    return csv_grids(file_text(content, options.encoding, warnings))
+        return xlsx_sheets(Package(content, limits.max_unpacked_mb), options.sheet)
+    return csv_sheets(file_text(content, options.encoding, warnings))

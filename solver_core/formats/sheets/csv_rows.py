@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from solver_core.formats.messages import bad_file
-from solver_core.formats.sheets.rows import MOST_COLUMNS, Cell, Grid, Row
+from solver_core.formats.sheets.rows import MOST_COLUMNS, Cell, RawSheet, Row
 
 _SEPARATORS = ",;\t|"
 _EXCEL_HINT = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n', re.IGNORECASE)
@@ -19,14 +19,14 @@ _MOST_LINES = 2**21
 _CELLS_REMEMBERED = 2**16
 
 
-def csv_grids(text: str) -> Iterator[Grid]:
+def csv_sheets(text: str) -> Iterator[RawSheet]:
     """The text split in each way that may be meant. The header tells which one is."""
     if text.count("\n") > _MOST_LINES:
         raise bad_file(f"has more than {_MOST_LINES:,} lines; split the file")
     hint = _EXCEL_HINT.match(text)
     for separator in hint[1] if hint else _SEPARATORS:
         if separator in text or separator == ",":
-            yield Grid(_rows(text, separator), separator=separator)
+            yield RawSheet(_rows(text, separator), separator=separator)
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:

@@ -68,6 +68,23 @@ def spelled(cell: Cell, *, months: bool = False) -> Spelled:
     return _from_parts(re.findall(r"\d+|[^\W\d]+", text), months)
 
 
+def without_year(cell: Cell) -> dict[str, tuple[int, int]]:
+    """The month and day of "4 Jan" or "04/01", under `dmy` and `mdy` as far as they fit."""
+    text = _plain(cell) if isinstance(cell, str) and len(cell) <= _LONGEST else ""
+    if numbers := re.fullmatch(r"(\d\d?)([./-])(\d\d?)(\.?)", text):
+        ways = {"dmy": (int(numbers[3]), int(numbers[1])), "mdy": (int(numbers[1]), int(numbers[3]))}
+        if numbers[2] == ".":
+            ways = {"dmy": ways["dmy"]} if numbers[4] or text[0] == "0" else {}
+    elif named := re.fullmatch(r"(\d\d?)[ ./-]*([a-z]+)\.?|([a-z]+)[ ./-]*(\d\d?)", text):
+        month = month_number(named[2] or named[3]) or 0
+        ways = dict.fromkeys(("dmy", "mdy"), (month, int(named[1] or named[4])))
+    else:
+        return {}
+    return {
+        order: (month, day) for order, (month, day) in ways.items() if 1 <= month <= 12 and 1 <= day <= 31
+    }
+
+
 def month_number(word: str) -> int | None:
     """From 1 to 12 for a month's name, or for a start of one that no other month shares."""
     return _month_starts().get(word)

@@ -1,4 +1,4 @@
-"""Finds the header among the top rows of a grid. It may take up to three rows."""
+"""Finds the header among the top rows of a sheet. It may take up to three rows."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from solver_core.formats.options import SheetOptions
 from solver_core.formats.sheets.headers import Candidates, Layout, no_such_column
 from solver_core.formats.sheets.headings import Heading, column_label, headings_of
 from solver_core.formats.sheets.number_spellings import is_number
-from solver_core.formats.sheets.rows import Grid, Row
+from solver_core.formats.sheets.rows import RawSheet, Row
 from solver_core.formats.words import means
 
 # How far down a header is looked for, in filled rows and in cells.
@@ -43,9 +43,9 @@ class Header:
 
 @dataclass
 class Found:
-    """A grid's best header, the rows above it, and the rest."""
+    """A sheet's best header, the rows above it, and the rest."""
 
-    grid: Grid
+    sheet: RawSheet
     header: Header
     above: list[Row] = field(default_factory=list)
     below: Iterator[Row] = field(default_factory=lambda: iter(()))
@@ -58,14 +58,14 @@ def read_header(rows: list[Row], layout: Layout, following: Row | None = None) -
     headings = {position: Heading() for position in range(last + 1)} | headings
     found = layout.match(headings)
     periods = layout.period_columns(layout.wanted(headings)) if layout.period_columns else {}
-    long = not layout.missing(found)
+    long = not layout.missing(found) and len(found) >= layout.least_roles
     if (long and len(periods) < _SURELY_WIDE) or (following and _has_text_under(periods, following)):
         periods = {}
     fits = not layout.missing(found, wide=True) if periods else long
     roles = {key: groups for key, groups in found.items() if not periods or groups[0][0] not in periods}
     ties = sum(len(groups[0]) - 1 for key, groups in roles.items() if not layout.roles[key].many)
     details = sum(headings[groups[0][0]].notes_mean("qualifier") for groups in roles.values())
-    details += sum(bool(getattr(period, "has_year", False)) for period in periods.values())
+    details += sum(period.has_year for period in periods.values())
     score = (len(roles) + len(set(periods.values())), -ties, details)
     return Header(rows, headings, roles, list(periods), fits, score)
 
@@ -75,9 +75,9 @@ def _has_text_under(periods: Iterable[int], row: Row) -> bool:
     return len(cells) > 1 and not any(map(is_number, cells))
 
 
-def search(grid: Grid, layout: Layout, options: SheetOptions) -> Found | None:
-    """The first header that fits, else the row most like one. None for an empty grid."""
-    rows = _chosen_rows(grid.rows, options.row_range())
+def search(sheet: RawSheet, layout: Layout, options: SheetOptions) -> Found | None:
+    """The first header that fits, else the row most like one. None for an empty sheet."""
+    rows = _chosen_rows(sheet.rows, options.row_range())
     top: list[Row] = list(islice(rows, 1))
     best: Header | None = None
     for last in range(_HEADER_WITHIN):
@@ -91,10 +91,10 @@ def search(grid: Grid, layout: Layout, options: SheetOptions) -> Found | None:
                 headers += [header for header in lower if len(header.rows) > 1]
             header = max((header for header in headers if header.fits), key=lambda header: header.score)
             above = top[: top.index(header.rows[0])]
-            return Found(grid, header, above, chain(top[len(above) + len(header.rows) :], rows))
+            return Found(sheet, header, above, chain(top[len(above) + len(header.rows) :], rows))
         if best is None or _likeness(headers[0]) > _likeness(best):
             best = headers[0]
-    return Found(grid, best) if best else None
+    return Found(sheet, best) if best else None
 
 
 def _chosen_rows(rows: Iterator[Row], wanted: range | None) -> Iterator[Row]:
@@ -126,31 +126,34 @@ def _likeness(header: Header) -> tuple[int, int]:
     return header.score[0], len(header.rows[-1].cells)
 
 
-def find_header(grids: Iterable[Grid], layout: Layout, options: SheetOptions, warnings: Warnings) -> Found:
+def find_header(
+    sheets: Iterable[RawSheet], layout: Layout, options: SheetOptions, warnings: Warnings
+) -> Found:
     """The header of the one worksheet that fits, or of the best way to split a text."""
     searched: list[Found] = []
     faults: list[ValidationError] = []
-    for grid in grids:
+    for sheet in sheets:
         try:
-            searched += filter(None, [search(grid, layout, options)])
+            searched += filter(None, [search(sheet, layout, options)])
         except ValidationError as fault:
-            if not grid.separator:
+            if not sheet.separator:
                 raise
             # Quotes look broken when a text is split at the wrong separator.
             faults.append(fault)
     fitting = [found for found in searched if found.header.fits]
     if not fitting:
         raise _no_header(searched, layout, options, faults)
-    if fitting[0].grid.separator:
+    if fitting[0].sheet.separator:
         return max(fitting, key=lambda found: _likeness(found.header))
+    fitting = [found for found in fitting if not means(found.sheet.name, *layout.other_tables)] or fitting
     if len(fitting) > 1:
-        names = [found.grid.name for found in fitting]
+        names = [found.sheet.name for found in fitting]
         choices = (
             Choice(option="sheet", value=name, label=f"Read the sheet {quoted(name)}") for name in names
         )
         raise doubt(f"the sheets {listed(names)} all fit; name one with `sheet`", choices)
-    if others := [found.grid.name for found in searched if not found.header.fits and found.grid.name]:
-        message = f"the sheet {quoted(fitting[0].grid.name)} was read, and not {listed(others)}"
+    if others := [found.sheet.name for found in searched if found is not fitting[0]]:
+        message = f"the sheet {quoted(fitting[0].sheet.name)} was read, and not {listed(others)}"
         warnings.add("ignored_sheets", message)
     return fitting[0]
 
@@ -163,7 +166,8 @@ def _no_header(
         return faults[-1] if header else faults[0]
     if header is None:
         return bad_file("is empty; expected a header and rows under it")
-    keys = layout.missing(header.found, wide=bool(header.periods))[0]
+    lacking = layout.missing(header.found, wide=bool(header.periods))
+    keys = lacking[0] if lacking else [next(key for key in layout.roles if key not in header.found)]
     roles = [layout.roles[key] for key in keys]
     if roles[0].named:
         return no_such_column(roles[0].option, roles[0].named, header.headings, header.number)

@@ -1,9 +1,9 @@
 """Roles for columns: which column holds what."""
 
 import re
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Protocol, Self
 
 from solver_core.formats.messages import listed, quoted
 from solver_core.formats.options import SheetOptions
@@ -16,6 +16,13 @@ Headings = Mapping[int, Heading]
 Columns = Mapping[int, Sequence[Cell | None]]
 # The positions of the columns that fit a role, in groups from the surest down.
 Candidates = list[list[int]]
+
+
+class Period(Protocol):
+    """What one column of a wide sheet stands for. Equal ones are the same period."""
+
+    @property
+    def has_year(self) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -51,14 +58,16 @@ class Layout:
             A header that has them needs nothing in `required`.
         other_tables: What the title of a table that is not wanted may mean.
         may_be_empty: Whether a header with no rows under it is a table.
+        least_roles: A header has columns for at least this many roles.
     """
 
     roles: Mapping[str, Role]
     required: Sequence[Sequence[str]]
     ignored: frozenset[str] = frozenset()
-    period_columns: Callable[[Headings], Mapping[int, Hashable]] | None = None
+    period_columns: Callable[[Headings], Mapping[int, Period]] | None = None
     other_tables: Sequence[str] = ()
     may_be_empty: bool = False
+    least_roles: int = 0
     _ranks: dict[Heading, dict[str, int]] = field(default_factory=dict, init=False, compare=False)
 
     def adjusted(self, options: SheetOptions) -> Self:

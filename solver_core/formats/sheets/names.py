@@ -18,8 +18,11 @@ def name_key(name: str) -> str:
     return _tidied(name).casefold()
 
 
-def read_names(table: Table, role: str) -> list[str | None]:
-    """Each row's name. Those with one `name_key` are spelled as the first of them is."""
+def read_names(table: Table, role: str, *, strict: bool = True) -> list[str | None]:
+    """Each row's name. Those with one `name_key` are spelled as the first of them is.
+
+    A cell that is no name is rejected, or without `strict` only gives None.
+    """
     first: dict[str, str] = {}
     names: dict[Cell | None, str] = {}
     faults: dict[Cell | None, str] = {}
@@ -32,7 +35,8 @@ def read_names(table: Table, role: str) -> list[str | None]:
         names[cell] = first.setdefault(name.casefold(), name)
         if names[cell] != name:
             table.warnings.add("names_merged", f"{quoted(name)} was taken to be {quoted(names[cell])}")
-    table.reject_cells(role, faults)
+    if strict:
+        table.reject_cells(role, faults)
     return [names.get(cell) or None for cell in table.columns[role]]
 
 

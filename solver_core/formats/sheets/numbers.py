@@ -19,6 +19,8 @@ def read_numbers(
     keys: Sequence[AnyKey],
     mark: DecimalMark | None,
     units: Mapping[AnyKey, Sequence[str]] | None = None,
+    *,
+    lenient: bool = False,
 ) -> dict[AnyKey, Numbers]:
     """Each column's numbers. 1,250 is read as its own column spells other numbers, else as the others do.
 
@@ -27,12 +29,20 @@ def read_numbers(
         keys: The columns.
         mark: The decimal mark, if the caller gave one.
         units: The meanings of the units that a column's cells may end in. By default those of quantities.
+        lenient: Gives None for a cell that is no number or can be read in two ways, and rejects nothing.
     """
     known: dict[Sequence[str], dict[Cell, Readings]] = {}
     read: dict[Key, dict[Cell, Readings]] = {}
     for key in keys:
         allowed = (units or {}).get(key, QUANTITY_UNITS)
         read[key] = _readings_of(table.distinct(key), allowed, known.setdefault(allowed, {}))
+    if lenient:
+        sure = {key: {cell: {*r.values()} for cell, r in read[key].items()} for key in keys}
+        values = {key: {cell: min(v) for cell, v in sure[key].items() if len(v) == 1} for key in keys}
+        return {
+            key: [None if cell is None else values[key].get(cell) for cell in table.column(key)]
+            for key in keys
+        }
     shown = {key: {next(iter(r)) for r in read[key].values() if len(r) == 1} for key in keys}
     anywhere: set[DecimalMark] = set().union(*shown.values())
     return {

@@ -31,7 +31,7 @@ class Merge(NamedTuple):
     last_row: int
 
 
-class Grid(NamedTuple):
+class RawSheet(NamedTuple):
     """A worksheet and its name, or a text split at one separator. `merges` is whole once `rows` has ended."""
 
     rows: Iterator[Row]

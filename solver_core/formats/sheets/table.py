@@ -1,5 +1,6 @@
 """The table that a file holds: every column under the header, and the role of each."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import compress
@@ -9,12 +10,12 @@ from pydantic import ValidationError
 from solver_core.formats.messages import Choice, Warnings, doubt, listed, printable, quoted
 from solver_core.formats.options import FileLimits, SheetOptions
 from solver_core.formats.sheets.body import Body, read_body
-from solver_core.formats.sheets.containers import grids_of
+from solver_core.formats.sheets.containers import raw_sheets
 from solver_core.formats.sheets.header_search import Found, find_header, name_of, naming
 from solver_core.formats.sheets.headers import Candidates, Layout, columns_called, no_such_column
 from solver_core.formats.sheets.headings import Heading, column_label
 from solver_core.formats.sheets.reading import ColumnRead, Reading, RoleKnown, RowsDropped, row_runs
-from solver_core.formats.sheets.rows import Cell, Row, cell_name, column_letters
+from solver_core.formats.sheets.rows import Cell, Row, cell_name, cell_text, column_letters
 from solver_core.formats.words import spelling
 
 # A column, by its role or by its position from 0.
@@ -57,7 +58,7 @@ class Table:
 
     @property
     def separator(self) -> str:
-        return self.found.grid.separator
+        return self.found.sheet.separator
 
     def position(self, key: Key) -> int:
         return key if isinstance(key, int) else self.positions[key]
@@ -89,7 +90,8 @@ class Table:
     def unread(self) -> list[int]:
         """The columns that hold something, have no use, and that the caller has not set aside."""
         wanted = self.layout.wanted(self.headings)
-        return [at for at in sorted(self.cells) if at in wanted and at not in self._uses]
+        unused = (at for at in sorted(self.cells) if at in wanted and at not in self._uses)
+        return [at for at in unused if any(cell is not None for cell in self.cells[at])]
 
     def called(self, option: str, name: str) -> list[int]:
         """The columns that an option means by `name`. There is at least one."""
@@ -126,9 +128,10 @@ class Table:
             if at == position:
                 self.assign(other, position)
 
-    def use(self, position: int, what: str) -> None:
-        """Notes what a column with no role was read for."""
-        self._uses.setdefault(position, what)
+    def use(self, position: int, what: str, *, again: bool = False) -> None:
+        """Notes what a column with no role was read for. With `again`, that replaces an earlier note."""
+        if again or position not in self._uses:
+            self._uses[position] = what
 
     def drop(self, indices: Collection[int], reason: str = "") -> None:
         """Takes rows out. `reason` goes on from "The row", as in "is a total"."""
@@ -143,10 +146,11 @@ class Table:
         for cells in self.cells.values():
             cells[:] = compress(cells, kept)
 
-    def note_dropped(self, numbers: list[int], reason: str) -> None:
-        """Tells the caller that these rows of the file count for nothing."""
+    def note_dropped(self, numbers: list[int], reason: str, *, warn: bool = True) -> None:
+        """Tells the caller that these rows of the file count for nothing. `warn` adds a warning too."""
         if numbers:
             self._dropped.setdefault(reason, []).extend(numbers)
+        if numbers and warn:
             message = f"row {numbers[0]} {reason}, and was left out"
             self.warnings.add("skipped_rows", message, reason, times=len(numbers))
 
@@ -176,6 +180,15 @@ class Table:
         name = self.name(key)
         return self.options.adding("ignore_columns", name, label or f"Leave out the column {quoted(name)}")
 
+    def keeping(
+        self, key: Key, cells: Iterable[Cell | None], label: str = "", *, negated: bool = False
+    ) -> Choice:
+        """The answer that reads only the rows with one of `cells`, or with `negated` all the others."""
+        values = [" ".join(re.sub("[,;=]", " ", printable(cell_text(cell))).split()) for cell in cells]
+        label = label or f"{'Leave out' if negated else 'Read only'} the rows with {listed(values)}"
+        rule = f"{self.name(key)}{'!' if negated else ''}={','.join(values)}"
+        return self.options.adding("keep_rows", rule, label)
+
     def name(self, key: Key) -> str:
         """What an option must say to mean a column."""
         return name_of(self.position(key), self.headings)
@@ -183,7 +196,7 @@ class Table:
     def reading(self) -> Reading:
         shown = [at for at, heading in self.headings.items() if heading.parts or any(self.cells.get(at, ()))]
         return Reading(
-            sheet=printable(self.found.grid.name) or None,
+            sheet=printable(self.found.sheet.name) or None,
             header_row=self.found.header.number,
             rows=len(self.numbers),
             columns=[self._column_read(position) for position in sorted(shown)],
@@ -206,7 +219,7 @@ def read_table(
 ) -> Table:
     """The one table in a file that fits a layout, with its rows as they stand."""
     layout = layout.adjusted(options)
-    found = find_header(grids_of(content, options, limits, warnings), layout, options, warnings)
+    found = find_header(raw_sheets(content, options, limits, warnings), layout, options, warnings)
     body = read_body(found, layout, limits)
     table = Table(
         found, body, layout, options, warnings, dict(found.header.headings), body.numbers, body.cells
@@ -214,13 +227,17 @@ def read_table(
     table.note_dropped(body.other_table, "belongs to another table")
     candidates = {key: _narrowed(table, key, groups) for key, groups in found.header.found.items()}
     for group in layout.required:
+        # Where the cells rule out every candidate, the header's word stands.
+        if not any(map(candidates.get, group)):
+            candidates |= {key: list(found.header.found[key]) for key in group if key in candidates}
         keys = [key for key in group if candidates.get(key)]
         if found.header.periods:
             candidates |= {key: [] for key in keys}
         for other in keys[1:]:
             candidates[keys[0]] += candidates.pop(other)
     for key, groups in candidates.items():
-        _assign(table, key, groups)
+        others = (at for other, rest in candidates.items() if other != key and rest for at in rest[0])
+        _assign(table, key, groups, set(others))
     return table
 
 
@@ -231,7 +248,8 @@ def _narrowed(table: Table, key: str, groups: Candidates) -> Candidates:
     return [group for group in role.narrow(groups, table.headings, table.cells) if group]
 
 
-def _assign(table: Table, key: str, groups: Candidates) -> None:
+def _assign(table: Table, key: str, groups: Candidates, shared: Collection[int]) -> None:
+    """Gives a role to the surest of its candidates. `shared` are those that another role has too."""
     role = table.layout.roles[key]
     positions = list(dict.fromkeys(position for group in groups for position in group))
     if role.many:
@@ -248,6 +266,6 @@ def _assign(table: Table, key: str, groups: Candidates) -> None:
             )
             raise doubt(message, [table.naming(key, position) for position in groups[0]])
         table.assign(key, best)
-        if others := [table.title(position) for position in positions[1:]]:
+        if others := [table.title(position) for position in positions[1:] if position not in shared]:
             choice = f"{quoted(table.title(best))} was taken as the {role.what}, and not {listed(others)}"
             table.warnings.add("column_chosen", f"{choice}; `{role.option or 'columns'}` changes that", key)

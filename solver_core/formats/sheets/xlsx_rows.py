@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from solver_core.formats.sheets.rows import SPREADSHEET_EPOCH, Grid, Row, chosen_sheets
+from solver_core.formats.sheets.rows import SPREADSHEET_EPOCH, RawSheet, Row, chosen_sheets
 from solver_core.formats.sheets.xlsx_cells import Lookups, SharedStrings, Style, Worksheet, style_of
 from solver_core.formats.sheets.xlsx_parts import Package, damaged
 
@@ -17,7 +17,7 @@ class _Link(NamedTuple):
     part: str
 
 
-def xlsx_grids(package: Package, sheet: str | None) -> Iterator[Grid]:
+def xlsx_sheets(package: Package, sheet: str | None) -> Iterator[RawSheet]:
     """The sheet named, else all that are visible."""
     book = _part(_links(package, ""), "officeDocument") or damaged()
     links = _links(package, book)
@@ -35,7 +35,7 @@ def xlsx_grids(package: Package, sheet: str | None) -> Iterator[Grid]:
     )
     for name in names:
         handler = Worksheet(lookups)
-        yield Grid(_rows(package, links[entries[name]["id"]].part, handler), name, merges=handler.merges)
+        yield RawSheet(_rows(package, links[entries[name]["id"]].part, handler), name, merges=handler.merges)
 
 
 def _links(package: Package, part: str) -> dict[str, _Link]:

@@ -1,0 +1,105 @@
+"""Dates that stand for a whole week or month, and dates with no year."""
+
+from collections.abc import Mapping
+from datetime import date, timedelta
+from itertools import pairwise
+
+from solver_core.formats.demand.period_columns import Stamp
+from solver_core.formats.demand.period_labels import Hint, Unit
+from solver_core.formats.demand.spans import Span, is_month_end, monday_of, months_later
+from solver_core.formats.options import DemandOptions
+from solver_core.formats.sheets.date_spellings import without_year
+
+_WEEK = 7
+_SHORTEST_MONTH = 28
+_LONGEST_STEP = timedelta(days=100)
+
+
+def date_spans(
+    spans: Mapping[int, Span],
+    hints: Mapping[int, Hint],
+    period: str | None,
+    *,
+    is_forecast: bool,
+    is_wide: bool,
+) -> dict[int, Span]:
+    """Widens each day to its week or month, where its header or the steps of a forecast show that.
+
+    Args:
+        spans: As the cells alone give them.
+        hints: What the header of each says.
+        period: The length of the calendar's periods, if the caller gave it.
+        is_forecast: Whether the steps between the days tell.
+        is_wide: Whether they stand above columns, which may go from weeks on to months.
+    """
+    days = sorted({span.first for span in spans.values() if span.unit == "day"})
+    steps = _units_by_step(days) if is_wide else dict.fromkeys(days, _one_unit(days)) if is_forecast else {}
+    widened = dict(spans)
+    for index, span in spans.items():
+        if span.unit == "day":
+            hint = hints[index]
+            unit = hint.unit if hint.unit in ("week", "month", "quarter") else steps.get(span.first, "day")
+            widened[index] = _widened(span.first, unit, period, is_ending=hint.is_ending)
+    return widened
+
+
+def _one_unit(days: list[date]) -> Unit:
+    gaps = [(later - earlier).days for earlier, later in pairwise(days)]
+    if gaps and (all(day.day == 1 for day in days) or all(map(is_month_end, days))):
+        return "month"
+    return "week" if _WEEK in gaps and not any(gap % _WEEK for gap in gaps) else "day"
+
+
+def _units_by_step(days: list[date]) -> dict[date, Unit]:
+    if (only := _one_unit(days)) != "day":
+        return dict.fromkeys(days, only)
+    unit: Unit = "day"
+    units: dict[date, Unit] = {}
+    for day, following in pairwise(days):
+        gap = (following - day).days
+        if day.day == 1 and following == months_later(day, 1):
+            unit = "month"
+        else:
+            unit = "week" if gap == _WEEK or (unit == "week" and gap < _SHORTEST_MONTH) else "day"
+        units[day] = unit
+    return units | dict.fromkeys(days[-1:], unit)
+
+
+def _widened(day: date, unit: Unit, period: str | None, *, is_ending: bool) -> Span:
+    if unit == "month" and (day.day == 1 or is_month_end(day) or period != "month"):
+        return Span(day.replace(day=1), "month")
+    if unit == "quarter":
+        return Span(date(day.year, (day.month - 1) // 3 * 3 + 1, 1), "quarter")
+    if unit == "week" and (is_ending or day.weekday() == 0):
+        return Span(monday_of(day), "week")
+    # Another weekday may start its week or end it, so it is only spread where it has to be.
+    return Span(day, "week" if unit == "week" and period in ("day", "workday") else "day")
+
+
+def yearless_days(stamps: Mapping[int, Stamp], start: date | None, options: DemandOptions) -> dict[int, Span]:
+    """Columns such as "4 Jan" or "04/01", if one order of day and month makes them run on in small steps."""
+    written = {index: orders for index, stamp in stamps.items() if (orders := without_year(stamp.cell))}
+    if not written:
+        return {}
+    stated = options.year or stamps[next(iter(written))].year
+    runs = []
+    for order in ("dmy", "mdy"):
+        if options.date_order in (None, order) and all(order in orders for orders in written.values()):
+            run = _run([orders[order] for orders in written.values()], start, stated)
+            runs += [run] if run and run not in runs else []
+    return {index: Span(day) for index, day in zip(written, runs[0], strict=True)} if len(runs) == 1 else {}
+
+
+def _run(months_and_days: list[tuple[int, int]], start: date | None, year: int | None) -> list[date] | None:
+    try:
+        if year is None:
+            if start is None:
+                return None
+            firsts = (date(start.year + more, months_and_days[0][0], 1) for more in (-1, 0, 1))
+            year = min(firsts, key=lambda first: abs(first - start)).year
+        days = [date(year, *months_and_days[0])]
+        for month, day in months_and_days[1:]:
+            days.append(date(days[-1].year + (month < days[-1].month), month, day))
+    except ValueError:
+        return None
+    return days if all(timedelta() <= b - a <= _LONGEST_STEP for a, b in pairwise(days)) else None

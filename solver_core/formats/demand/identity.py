@@ -1,0 +1,162 @@
+"""Keeps rows apart that a column with no role says are different things."""
+
+import re
+from collections import Counter
+from collections.abc import Hashable, Sequence
+
+from solver_core.formats.demand.open_lines import is_vouched_for
+from solver_core.formats.demand.period_labels import Hint, read_label
+from solver_core.formats.messages import doubt, either, quoted
+from solver_core.formats.sheets.contents import is_date, mostly, sample
+from solver_core.formats.sheets.headings import heading
+from solver_core.formats.sheets.item_column import may_be_line_numbers
+from solver_core.formats.sheets.number_spellings import is_number, readings
+from solver_core.formats.sheets.rows import Cell, cell_text
+from solver_core.formats.sheets.table import Table
+from solver_core.formats.words import means
+
+_CODE = re.compile(r"\d{4,}|0\d+")
+_NOT_THE_ITEM = (
+    "line_detail",
+    "period_column",
+    "due_date",
+    "plain_date",
+    "entry_date",
+    "year",
+    "status",
+    "site",
+)
+_ROWS_COMPARED = 40
+
+
+def settle_item_column(table: Table, *, is_wide: bool) -> None:
+    """Takes a lone column of text for the item where that is plain, and asks where it is not."""
+    is_doubtful = "item" in table.columns and _are_line_numbers(table)
+    if "item" in table.columns and table.distinct("item") and not is_doubtful:
+        return
+    texts = [at for at in table.unread() if _may_be_the_item(table, at, is_wide=is_wide)]
+    has_orders = any(title.means("order_number") for title in table.headings.values())
+    if is_doubtful and (texts or has_orders):
+        choices = [table.naming("item", key) for key in (*texts, table.positions["item"])]
+        message = f"{table.header_place('item')} may hold the numbers of the orders' lines, and not the items"
+        raise doubt(f"{message}; {either(choices)}", choices)
+    if is_doubtful or not texts:
+        return
+    is_plain = is_wide or texts[0] in table.title_rows or not table.headings[texts[0]].parts
+    if len(texts) == 1 and is_plain and "item" not in table.columns and texts[0] not in table.title_rows:
+        table.assign("item", texts[0])
+        table.warnings.add("column_chosen", f"{table.header_place('item')} was taken as the item", "item")
+    elif varying := [at for at in texts if len(table.distinct(at)) > 1]:
+        choices = [table.naming("item", at) for at in varying]
+        choices.append(table.ignoring(varying[0], "All rows are one item"))
+        first, second = table.distinct(varying[0])[:2]
+        place = table.first_place(varying[0], second)
+        message = f"{place}: {quoted(second)} may be another item than {quoted(first)}"
+        raise doubt(f"{message}; {either([choices[0], choices[-1]])}", choices)
+
+
+def _are_line_numbers(table: Table) -> bool:
+    return not table.layout.roles["item"].named and may_be_line_numbers(
+        table.heading("item"), table.columns["item"]
+    )
+
+
+def _may_be_the_item(table: Table, position: int, *, is_wide: bool) -> bool:
+    title = table.headings[position]
+    cells = table.cells[position]
+    if title.means(*_NOT_THE_ITEM) or title.mentions("summary") or position in table.found.header.periods:
+        return False
+    if mostly(cells, is_number):
+        is_left = not is_wide or position < min(table.found.header.periods)
+        repeats = is_wide or len(set(cells)) < len(cells) or title.mentions("code")
+        is_a_figure = any(map(title.mentions, ("money", "quantity", "no_demand", "demand", "demand_guess")))
+        are_codes = all(_CODE.fullmatch(cell_text(cell)) for cell in sample(cells)) or title.mentions("code")
+        return is_left and repeats and not is_a_figure and are_codes
+    return bool(sample(cells)) and not mostly(cells, _tells_no_item)
+
+
+def _tells_no_item(cell: Cell) -> bool:
+    label = read_label(cell, Hint())
+    is_a_time = label is not None and (label.is_named or label.of_year)
+    return is_a_time or is_date(cell) or (len(str(cell)) > 1 and means(cell, "weekday", "yes", "no"))
+
+
+def refuse_unlike_rows(table: Table, buckets: Sequence[int]) -> None:
+    """Asks before rows of one item and time are added up across versions, variants or unknown labels.
+
+    Args:
+        table: With its totals dropped.
+        buckets: The time of each row. A wide sheet has none.
+    """
+    items = table.columns.get("item") or [None] * len(table.numbers)
+    if len(set(items)) == len(items):
+        _refuse_outline(table, is_wide=not buckets)
+        return
+    times = list(zip(items, buckets, strict=True)) if buckets else items
+    for position in table.unread():
+        title = table.headings[position]
+        if is_vouched_for(table, position, table.distinct(position)):
+            continue
+        if title.means("variant"):
+            _refuse_differences(table, position, items)
+        elif (
+            title.means("version")
+            or _mixes_forecast_and_orders(table, position)
+            or _may_split(table, position, items, is_wide=not buckets)
+        ):
+            _refuse_differences(table, position, times)
+    _refuse_outline(table, is_wide=not buckets)
+
+
+def _mixes_forecast_and_orders(table: Table, position: int) -> bool:
+    kinds = [heading((cell,)) for cell in sample(table.cells[position])]
+    return any(kind.means("forecast") for kind in kinds) and any(kind.means("orders") for kind in kinds)
+
+
+def _may_split(table: Table, position: int, items: Sequence[Hashable], *, is_wide: bool) -> bool:
+    """Whether a column may tell the item more exactly than the one that was taken for it."""
+    if "item" not in table.columns or not _may_be_the_item(table, position, is_wide=is_wide):
+        return False
+    if is_wide:
+        return True
+    is_sure = table.heading("item").means("item") or table.layout.roles["item"].named
+    pairs = Counter(zip(table.cells[position], items, strict=True))
+    is_finer = len(pairs) == len({cell for cell, _ in pairs})
+    return is_finer and not is_sure and max(pairs.values()) > 1
+
+
+def _refuse_differences(table: Table, position: int, groups: Sequence[Hashable]) -> None:
+    first: dict[Hashable, Cell | None] = {}
+    for row, (group, cell) in enumerate(zip(groups, table.cells[position], strict=True)):
+        if first.setdefault(group, cell) != cell:
+            choices = [table.ignoring(position, "Add them up")]
+            choices += [table.keeping(position, [value]) for value in sample(table.cells[position])[:20]]
+            choices.insert(2, table.naming("item", position))
+            values = f"{quoted(cell_text(cell))} would be added to one for {quoted(cell_text(first[group]))}"
+            raise doubt(f"{table.place(position, row)}: the row for {values}; {either(choices[:3])}", choices)
+
+
+def _refuse_outline(table: Table, *, is_wide: bool) -> None:
+    """A pivot in compact form lists groups and their members in one column, with each group's sum on top."""
+    is_a_pivot = is_wide and "item" in table.columns and table.heading("item").means("row_labels")
+    if not is_a_pivot or table.layout.roles["item"].named:
+        return
+    columns = [table.column(position) for position in table.found.header.periods]
+    rows = [
+        [_amount(column[row]) for column in columns] for row in range(min(len(table.numbers), _ROWS_COMPARED))
+    ]
+    sums = [0.0] * len(columns)
+    for row in rows[1:]:
+        sums = [total + amount for total, amount in zip(sums, row, strict=True)]
+        if sums == rows[0] and any(sums):
+            choices = [table.naming("item", table.positions["item"])]
+            message = (
+                f"{table.place('item', 0)} is the sum of the rows under it, so the pivot may nest two fields"
+            )
+            raise doubt(
+                f"{message}; show it in tabular form, or if each row is an item, {either(choices)}", choices
+            )
+
+
+def _amount(cell: Cell | None) -> float:
+    return float(next(iter(readings(cell).values()), 0)) if cell is not None else 0.0

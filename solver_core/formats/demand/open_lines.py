@@ -1,0 +1,146 @@
+"""Which rows still ask for goods: not those that are cancelled, closed, or another figure than demand."""
+
+from collections.abc import Collection
+
+from solver_core.formats.messages import doubt, either, listed, quoted
+from solver_core.formats.sheets.contents import is_date, mostly, sample
+from solver_core.formats.sheets.headings import heading
+from solver_core.formats.sheets.rows import Cell
+from solver_core.formats.sheets.statuses import read_states, state_of, states_by_column
+from solver_core.formats.sheets.table import Key, Table
+from solver_core.formats.words import means, spelling
+
+_REASONS = {"cancelled": "is cancelled", "closed": "is closed", "draft": "is only a draft or a quotation"}
+_ONCE_AN_ITEM = (
+    *("initial_stock", "safety_stock", "max_stock", "min_order", "order_multiple", "lead_time"),
+    *("service_level", "carrying_rate", "forecast_error", "supplier"),
+)
+_FEW_KINDS = 30
+
+
+def drop_lines(table: Table, rows: Collection[int], reason: str) -> None:
+    """Drops rows. What only they say of their item, such as its stock, passes to another of its rows."""
+    if not rows:
+        return
+    gone = set(rows)
+    items = table.columns.get("item") or [None] * len(table.numbers)
+    for column in (table.columns[key] for key in _ONCE_AN_ITEM if key in table.columns):
+        told = {items[row]: column[row] for row in rows if column[row] is not None}
+        staying = [row for row, item in enumerate(items) if item in told and row not in gone]
+        for row in (row for row in staying if column[row] is not None):
+            told.pop(items[row], None)
+        for row in staying:
+            column[row] = told.pop(items[row], column[row])
+    table.drop(gone, reason)
+
+
+def drop_other_measures(table: Table, *, is_wide: bool) -> None:
+    """Keeps the demand, where a column says that some rows are stock, receipts or last year's sales."""
+    for position in table.unread():
+        values = sample(table.cells[position])
+        title = table.headings[position]
+        if not 1 < len(values) <= _FEW_KINDS or title.means("note", "description", "customer"):
+            continue
+        others = [cell for cell in values if heading((cell,)).means("no_demand")]
+        demands = [
+            cell for cell in values if cell not in others and heading((cell,)).means("demand", "orders")
+        ]
+        if not title.means("measure") and not (others and (demands or title.means("line_kind"))):
+            continue
+        table.use(position, "kind of figure")
+        rest = [cell for cell in values if cell not in others]
+        is_unknown = len(rest) > 1 and (is_wide or title.means("measure") or rest != demands)
+        if (not rest or is_unknown) and not is_vouched_for(table, position, rest):
+            choices = [table.keeping(position, [cell]) for cell in demands or rest or values]
+            choices.append(table.ignoring(position, "Add them all up"))
+            message = (
+                f"{table.header_place(position)} has rows for {listed(values)}, and only the demand is wanted"
+            )
+            raise doubt(f"{message}; {either(choices)}", choices)
+        others = [cell for cell in others if not is_vouched_for(table, position, [cell])]
+        rows = [row for row, cell in enumerate(table.cells[position]) if cell in others]
+        drop_lines(table, rows, "holds another figure than the demand")
+
+
+def is_vouched_for(table: Table, key: Key, cells: Collection[Cell | None]) -> bool:
+    """Whether the caller has asked by `keep_rows` for the rows with just such cells."""
+    for header, values, negated in table.options.row_filters():
+        if not negated and table.called("keep_rows", header)[0] == table.position(key):
+            return {spelling(cell) for cell in cells} <= {spelling(value.strip()) for value in values}
+    return False
+
+
+def drop_settled_lines(table: Table) -> None:
+    """Drops what a status or a mark says is not owed. It rejects a line whose status is not known."""
+    _find_unnamed_status(table)
+    for key in table.keys("status"):
+        if is_vouched_for(table, key, table.distinct(key)) and "partial" not in map(
+            state_of, table.distinct(key)
+        ):
+            position = table.positions[key]
+            table.unassign(key)
+            table.use(position, "status")
+    for state, reason in _REASONS.items():
+        rows = [row for row, own in enumerate(read_states(table)) if own == state]
+        if rows and len(rows) == len(table.numbers):
+            key = next(key for key, states in states_by_column(table).items() if state in states.values())
+            choices = [table.ignoring(key, "Plan for all rows")]
+            raise doubt(f"by {table.header_place(key)}, no row is still open; {either(choices)}", choices)
+        drop_lines(table, rows, reason)
+    has_rest = "open" in table.columns or "delivered" in table.columns
+    for key in table.keys("status"):
+        _reject_unclear(table, key, has_rest=has_rest)
+    if "delivered_on" in table.columns and not has_rest:
+        days = {cell for cell in table.distinct("delivered_on") if is_date(cell)}
+        drop_lines(
+            table,
+            [row for row, cell in enumerate(table.columns["delivered_on"]) if cell in days],
+            "was delivered",
+        )
+
+
+def _find_unnamed_status(table: Table) -> None:
+    """A column that says "Cancelled" is a status, whatever its header."""
+    for position in table.unread():
+        values = sample(table.cells[position])
+        if len(values) > _FEW_KINDS or not any(state_of(cell) in ("cancelled", "closed") for cell in values):
+            continue
+        title = table.headings[position]
+        if title.means("customer", "description") or title.mentions("payment"):
+            continue
+        if mostly(values, lambda cell: state_of(cell) != "unknown") and not title.means("note"):
+            table.assign(f"status#{len(table.headings) + position}", position)
+            continue
+        telling = [
+            cell for cell in values if state_of(cell) in ("cancelled", "closed") and not means(cell, "yes")
+        ]
+        if telling and not is_vouched_for(table, position, telling):
+            choices = [table.keeping(position, telling, negated=True), table.ignoring(position)]
+            place = table.first_place(position, telling[0])
+            message = f"{place}: {quoted(telling[0])} may mean that the row is not owed"
+            raise doubt(f"{message}; {either(choices)}", choices)
+
+
+def _reject_unclear(table: Table, key: str, *, has_rest: bool) -> None:
+    states = {cell: state_of(cell) for cell in table.distinct(key)}
+    unknown = [cell for cell, state in states.items() if state == "unknown"]
+    if is_vouched_for(table, key, unknown):
+        unknown = []
+    if unknown and len(states) == 1 and None not in table.columns[key]:
+        message = f"every row has the status {quoted(unknown[0])}, which was taken to be open"
+        table.warnings.add("status_assumed", message, key)
+        return
+    everything = table.keeping(key, dict.fromkeys(table.columns[key]), "All of these rows are open")
+    faults = {}
+    for cell in unknown[:_FEW_KINDS]:
+        choices = [table.keeping(key, [cell], negated=True), everything]
+        faults[cell] = (f"{quoted(cell)} may be open or not; {either(choices)}", choices)
+    faults |= {cell: (f"{quoted(cell)} is no known status", []) for cell in unknown[_FEW_KINDS:]}
+    for cell in (cell for cell, state in states.items() if state == "partial" and not has_rest):
+        choices = [table.keeping(key, [cell], negated=True), table.ignoring(key)]
+        message = f"the line is {quoted(cell)}, and no column says how much is left"
+        faults[cell] = (f"{message}; add one, or {either(choices)}", choices)
+    for row, status in enumerate(table.columns[key]):
+        if status is not None and status in faults:
+            message, choices = faults[status]
+            table.reject(row, f"{table.place(key, row)}: {message}", choices)

@@ -1,0 +1,135 @@
+"""Which of a wide sheet's columns hold the demand."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+
+from solver_core.formats.demand.period_columns import PeriodColumn, period_columns
+from solver_core.formats.demand.spans import Span
+from solver_core.formats.messages import Choice, doubt, either, listed
+from solver_core.formats.sheets.contents import mostly
+from solver_core.formats.sheets.headings import heading
+from solver_core.formats.sheets.number_spellings import is_number
+from solver_core.formats.sheets.numbers import Numbers
+from solver_core.formats.sheets.table import Key, Table
+from solver_core.formats.words import means, spelling
+from solver_core.problem.fields import refusal
+
+_ROWS_COMPARED = 200
+_WEEK = 7
+
+
+def demand_columns(table: Table, named: str | None) -> dict[int, PeriodColumn]:
+    """The period columns that hold demand. `named` is the caller's choice, such as "Forecast"."""
+    columns = period_columns(table.layout.wanted(table.headings))
+    columns = {position: columns[position] for position in table.found.header.periods if position in columns}
+    for key, position in list(table.positions.items()):
+        if position in columns and not table.layout.roles[key.partition("#")[0]].named:
+            table.unassign(key)
+    _refuse_strays(table, columns)
+    by_measure: dict[str, dict[int, PeriodColumn]] = defaultdict(dict)
+    for position, column in columns.items():
+        by_measure[column.measure][position] = column
+    measures = _chosen_measures(table, by_measure, named)
+    return {position: column for position, column in columns.items() if column.measure in measures}
+
+
+def _chosen_measures(
+    table: Table, by_measure: Mapping[str, Mapping[int, PeriodColumn]], named: str | None
+) -> list[str]:
+    if named:
+        chosen = [measure for measure in by_measure if spelling(named) in heading((measure,)).spellings]
+        if not chosen:
+            held = listed(filter(None, by_measure)) or "nothing but the demand"
+            raise refusal("demand_column", f"the columns of the periods hold {held}")
+        return chosen
+    possible = [measure for measure in by_measure if not _is_no_demand(measure)]
+    stamps = [{column.stamp for column in by_measure[measure].values()} for measure in possible]
+    if possible and sum(map(len, stamps)) == len(set().union(*stamps)):
+        return possible
+    offered = [measure for measure in possible or by_measure if measure]
+    choices = [Choice(option="demand_column", value=name, label=f"The demand is {name}") for name in offered]
+    place = table.header_place(next(iter(by_measure[offered[-1]])))
+    raise doubt(f"{place}: the periods have columns for {listed(by_measure)}; {either(choices)}", choices)
+
+
+def _is_no_demand(measure: str) -> bool:
+    column = heading((measure,))
+    return column.means("no_demand", "actual_letters") or any(
+        map(column.mentions, ("money", "currency", "percent"))
+    )
+
+
+def overdue_columns(table: Table) -> list[int]:
+    """The columns with what was due before the first period."""
+    first = min(table.found.header.periods)
+    return [
+        at for at in table.layout.wanted(table.headings) if at < first and table.headings[at].means("overdue")
+    ]
+
+
+def _refuse_strays(table: Table, columns: Mapping[int, PeriodColumn]) -> None:
+    """A column of numbers among the periods is most likely one whose header has a slip."""
+    first = min(columns)
+    last = max(columns)
+    for position in table.unread():
+        title = table.headings[position]
+        if (
+            position in columns
+            or not first - 1 <= position <= last + 1
+            or not mostly(table.cells[position], is_number)
+        ):
+            continue
+        own = heading(title.parts[-1:])
+        is_known = title.mentions("summary") or own.means(
+            "overdue", "no_demand", "line_detail", "any_heading"
+        )
+        if (
+            is_known
+            or _is_no_demand(own.title)
+            or re.fullmatch(r"(?i)(fy|cy)? ?(20)?\d\d", own.title)
+            or title.mentions("year")
+        ):
+            continue
+        is_timely = re.search(r"\d", own.title) or any(
+            own.mentions(unit) for unit in ("week", "month", "period")
+        )
+        if first < position < last or (is_timely and not means(own.title, "cover")):
+            choices = [table.ignoring(position)]
+            message = f"{table.header_place(position)} stands among the periods, and is none that can be read"
+            raise doubt(f"{message}; write it as the others are, or {either(choices)}", choices)
+
+
+def subtotal_columns(table: Table, spans: Mapping[int, Span], numbers: Mapping[Key, Numbers]) -> list[int]:
+    """The months or quarters that only add up the shorter periods beside them."""
+    lengths = {position: (span.stop - span.first).days for position, span in spans.items()}
+    subtotals: list[int] = []
+    for position in sorted(
+        (at for at in spans if spans[at].unit in ("month", "quarter")), key=lengths.__getitem__
+    ):
+        whole = spans[position]
+        shorter = [at for at in spans if spans[at].unit != whole.unit and lengths[at] < lengths[position]]
+        overlaps = {
+            at: (min(spans[at].stop, whole.stop) - max(spans[at].first, whole.first)).days for at in shorter
+        }
+        parts = [at for at, days in overlaps.items() if days > 0 and at not in subtotals]
+        runs = [parts, parts[1:], parts[:-1], parts[1:-1]]
+        if any(run and _adds_up(numbers[position], [numbers[at] for at in run]) for run in runs):
+            subtotals.append(position)
+        elif sum(overlaps[at] for at in parts) >= _WEEK:
+            choices = [table.ignoring(position)]
+            message = (
+                f"{table.header_place(position)} covers {table.header_place(parts[0])}, and is not the sum"
+            )
+            raise doubt(f"{message} of such columns; {either(choices)}", choices)
+    return subtotals
+
+
+def _adds_up(total: Numbers, parts: list[Numbers]) -> bool:
+    for row, whole in enumerate(total[:_ROWS_COMPARED]):
+        amount = float(whole or 0)
+        gap = abs(amount - sum(float(part[row] or 0) for part in parts))
+        # The cells may have been rounded one by one.
+        if gap > min(len(parts) / 2, abs(amount) / 50):
+            return False
+    return True

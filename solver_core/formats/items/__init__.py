@@ -1,0 +1,1 @@
+"""What is known of an item besides its demand, and the table with a row for each."""

@@ -1,0 +1,232 @@
+"""From the numbers in an item's columns to values in the units of an instance."""
+
+import re
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from math import ceil
+from typing import get_args
+
+from solver_core.estimates.periods import periods_for
+from solver_core.formats.messages import Choice, doubt, either, quoted
+from solver_core.formats.options import TimeUnit
+from solver_core.formats.sheets.number_spellings import QUANTITY_UNITS
+from solver_core.formats.sheets.numbers import Numbers
+from solver_core.formats.sheets.rows import Cell
+from solver_core.formats.sheets.table import Key, Table
+from solver_core.formats.sheets.units import (
+    TIME_UNITS,
+    header_multiple,
+    header_time_unit,
+    scaled,
+    suffixes,
+)
+from solver_core.formats.words import means, mentions, spelling
+from solver_core.problem.calendar import PeriodLength
+from solver_core.problem.fields import LARGEST_NUMBER
+
+QUANTITIES = (
+    *("initial_stock", "safety_stock", "max_stock", "min_order", "order_multiple", "capacity"),
+    *("demand_std", "scheduled_receipts", "on_order"),
+)
+PERIODS_A_YEAR: dict[str, int] = {"day": 365, "workday": 261, "week": 52, "month": 12, "year": 1}
+_SHARES = ("service_level", "carrying_rate", "forecast_error")
+_TIMES = ("lead_time", "max_early", "max_late")
+# What the cells of a column may end in.
+CELL_UNITS: dict[Key, Sequence[str]] = {
+    **dict.fromkeys((*_SHARES, "holding_cost"), ("percent",)),
+    **dict.fromkeys(_TIMES, TIME_UNITS),
+    **dict.fromkeys(("unit_cost", "setup_cost", "backorder_cost"), ("currency",)),
+    "price_unit": QUANTITY_UNITS,
+}
+# ERP systems write 0 where there is no such rule.
+_NONE_IF_ZERO = ("max_stock", "order_multiple", "service_level", "carrying_rate", "price_unit")
+_PER_UNITS = re.compile(r"(?:/|\b(?:per|pro|je|par|por|za|x))\s*(10+|1[., ]000)(?!\d)", re.IGNORECASE)
+_WEEK = 7
+_WORKING_WEEK = 5
+_DAYS = {"day": Decimal(1), "week": Decimal(_WEEK), "month": Decimal("30.4375")}
+# A bare lead time above this may as well be in days as in longer periods.
+_FEW_PERIODS = 4
+
+
+def blank_placeholders(table: Table, keys: Sequence[Key]) -> None:
+    """Empties the cells that only say that there is no value, such as "-" and "n/a"."""
+    for key in keys:
+        texts = (cell for cell in table.distinct(key) if isinstance(cell, str) and cell[0] != "#")
+        if nothing := {cell for cell in texts if not cell.strip("-\u2013\u2014") or means(cell, "nothing")}:
+            table.column(key)[:] = [None if cell in nothing else cell for cell in table.column(key)]
+
+
+def check_range(table: Table, key: Key, numbers: Numbers, *, signed: bool = False) -> None:
+    """Rejects the numbers that no instance can hold, and empties them."""
+    least = -LARGEST_NUMBER if signed else 0
+    if bad := {number for number in set(numbers) if number and not least <= number <= LARGEST_NUMBER}:
+        for row in (row for row, number in enumerate(numbers) if number in bad):
+            expected = f"expected a number from {least:g} to 1e12"
+            table.reject(row, f"{table.place(key, row)}: {expected}, not {quoted(table.column(key)[row])}")
+            numbers[row] = None
+
+
+def item_values(
+    table: Table,
+    numbers: Mapping[str, Numbers],
+    period: PeriodLength | None,
+    lead_time_unit: TimeUnit | None,
+) -> dict[str, Numbers]:
+    """Each row's values, by field.
+
+    Args:
+        table: Where the numbers stand.
+        numbers: By role, as they are written.
+        period: The length of the plan's periods, if that is known.
+        lead_time_unit: For a lead time that names no unit.
+    """
+    values: dict[str, Numbers] = {}
+    for key, column in numbers.items():
+        check_range(table, key, column, signed=key == "initial_stock")
+        column = [number or None for number in column] if key in _NONE_IF_ZERO else column
+        if key in QUANTITIES:
+            values[key] = _quantities(table, key, column)
+        elif key in _TIMES:
+            values |= _times(table, key, column, period, lead_time_unit)
+        elif key in _SHARES or (key == "holding_cost" and _is_in_percent(table, key)):
+            values["carrying_rate" if key == "holding_cost" else key] = _shares(table, key, column)
+        elif key in ("holding_cost", "backorder_cost"):
+            values[key] = scaled(column, _per_period(table, key, period) / price_basis(table, key))
+        else:
+            values[key] = column
+    return values
+
+
+def price_basis(table: Table, key: Key) -> int:
+    """How many units a header says that its price is for, as in "Price per 100"."""
+    per = _PER_UNITS.search(table.heading(key).title)
+    return int(re.sub(r"\D", "", per[1])) if per else 1
+
+
+def _quantities(table: Table, key: str, column: Numbers) -> Numbers:
+    heading = table.heading(key)
+    unit = header_time_unit(heading)
+    is_relative = heading.mentions("percent") or (unit and key not in ("capacity", "demand_std"))
+    if is_relative and any(column):
+        choices = [table.ignoring(key)]
+        message = f"{table.header_place(key)} is not in units of the item; convert it, or {either(choices)}"
+        raise doubt(message, choices)
+    return scaled(column, header_multiple(heading))
+
+
+def _is_in_percent(table: Table, key: str) -> bool:
+    return table.heading(key).mentions("percent") or bool(suffixes(table, key, ("percent",)))
+
+
+def _shares(table: Table, key: str, column: Numbers) -> Numbers:
+    """95%, 95 and 0.95 are one share. A column with no number from 1 up holds shares already."""
+    marked = suffixes(table, key, ("percent",))
+    rows = list(zip(table.columns[key], column, strict=True))
+    bare = [number for cell, number in rows if number and cell not in marked]
+    times_a_year = (
+        1 if key in ("service_level", "forecast_error") else PERIODS_A_YEAR[_rate_unit(table, key) or "year"]
+    )
+    is_percent = max(bare, default=0) >= 1 or (times_a_year > 1 and table.heading(key).mentions("percent"))
+    if key == "service_level":
+        return [
+            number and (number / 100 if cell in marked or number > 1 else number) for cell, number in rows
+        ]
+    if bare and not is_percent:
+        message = f"in column {quoted(table.title(key))}, {bare[0]} was read as {float(bare[0]):.4%}"
+        table.warnings.add("unit_assumed", re.sub(r"\.?0*%$", "%", message), key)
+    return [
+        number and times_a_year * (number / 100 if is_percent or cell in marked else number)
+        for cell, number in rows
+    ]
+
+
+def _rate_unit(table: Table, key: str) -> str | None:
+    """The time that a header's cost is for. None if it is the period."""
+    heading = table.heading(key)
+    if heading.mentions("yearly") or heading.mentions("year"):
+        return "year"
+    unit = "month" if heading.mentions("monthly") else "week" if heading.mentions("weekly") else None
+    unit = unit or header_time_unit(heading)
+    return None if unit == "period" else unit
+
+
+def _per_period(table: Table, key: str, period: PeriodLength | None) -> Decimal:
+    unit = _rate_unit(table, key)
+    if unit is None:
+        return Decimal(1)
+    if period is None:
+        raise needs_a_calendar(table, key)
+    return Decimal(PERIODS_A_YEAR[unit]) / PERIODS_A_YEAR[period]
+
+
+def needs_a_calendar(table: Table, key: str) -> Exception:
+    choices = [table.ignoring(key)]
+    message = f"{table.header_place(key)} needs the length of a period; give `calendar` in `defaults`"
+    return doubt(f"{message}, or {either(choices)}", choices)
+
+
+def _times(
+    table: Table, key: str, column: Numbers, period: PeriodLength | None, given: TimeUnit | None
+) -> dict[str, Numbers]:
+    """A lead time in periods stays one, and any other becomes `lead_time_days`."""
+    written = suffixes(table, key, TIME_UNITS)
+    units = {cell: next(unit for unit in TIME_UNITS if means(text, unit)) for cell, text in written.items()}
+    rows = list(zip(table.columns[key], column, strict=True))
+    usual = _usual_time_unit(
+        table, key, [number for cell, number in rows if number and cell not in units], period, given
+    )
+    periods: dict[Cell | None, Decimal] = {}
+    days: dict[Cell | None, Decimal] = {}
+    faults: dict[Cell | None, str] = {}
+    for cell, number in dict(rows).items():
+        unit = units.get(cell, usual)
+        if number is None:
+            continue
+        if unit == "period" and number % 1:
+            faults[cell] = f"expected a whole number of periods from 0, not {quoted(cell)}"
+        elif unit == "period":
+            periods[cell] = number
+        elif period is None:
+            raise needs_a_calendar(table, key)
+        elif key == "lead_time":
+            days[cell] = _days(number, unit)
+        else:
+            periods[cell] = Decimal(periods_for(float(_days(number, unit)), period))
+    table.reject_cells(key, faults)
+    read = {key: periods, "lead_time_days": days}
+    return {field: list(map(values.get, table.columns[key])) for field, values in read.items() if values}
+
+
+def _days(number: Decimal, unit: TimeUnit) -> Decimal:
+    if unit != "workday":
+        return number * _DAYS[unit]
+    weeks, rest = divmod(ceil(number), _WORKING_WEEK)
+    return Decimal(weeks * _WEEK + rest)
+
+
+def _usual_time_unit(
+    table: Table, key: str, bare: list[Decimal], period: PeriodLength | None, given: TimeUnit | None
+) -> TimeUnit:
+    heading = table.heading(key)
+    named = header_time_unit(heading) or next(
+        (unit for unit in TIME_UNITS if mentions(heading.title, unit)), None
+    )
+    if named or key != "lead_time":
+        return named or "period"
+    if given or heading.means("lead_time_in_days"):
+        return given or "day"
+    if "demand" not in table.layout.roles:
+        if bare:
+            message = f"the column {quoted(heading.title)} was read in days; `lead_time_unit` changes that"
+            table.warnings.add("unit_assumed", message, key)
+        return "day"
+    is_the_field = heading.title.startswith("lead_time") or "nominal" in spelling(heading.title)
+    if period in (None, "day") or is_the_field or not bare:
+        return "period"
+    if max(bare) <= _FEW_PERIODS:
+        message = f"the column {quoted(heading.title)} was read in {period}s, not in days"
+        table.warnings.add("unit_assumed", f"{message}; `lead_time_unit` changes that", key)
+        return "period"
+    units = [unit for unit in get_args(TimeUnit) if unit in ("day", "workday", period)]
+    choices = [Choice(option="lead_time_unit", value=unit, label=f"It is in {unit}s") for unit in units]
+    raise doubt(f"{table.header_place(key)} does not say what {max(bare)} counts; {either(choices)}", choices)
