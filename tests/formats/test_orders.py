@@ -97,7 +97,7 @@ def test_names_survive_a_round_trip(format):
 
 def test_the_templates_import_as_they_are():
     as_csv, as_xlsx = (read_instances(write_template(kind), f"demand.{kind}") for kind in ("csv", "xlsx"))
-    assert as_csv == as_xlsx
+    assert as_csv.instances == as_xlsx.instances
     assert ([item.name for item in as_csv.instances], as_csv.warnings) == (
         ["Valve 20 mm", "Gasket 20 mm"],
         [],

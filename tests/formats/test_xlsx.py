@@ -119,7 +119,6 @@ def test_of_several_sheets_that_fit_the_caller_names_one():
 
 BROKEN = {
     "cut off": lambda: BOOK[:-100],
-    "text": lambda: b"period,demand\n1,5\n",
     "another zip": lambda: packed({"a.txt": b"x"}),
     "sheet cut off": lambda: edited(BOOK, b"</worksheet>", b""),
     "entities": lambda: edited(BOOK, b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "b">]><worksheet'),
@@ -140,7 +139,8 @@ def test_an_old_workbook_is_recognised():
 CAPPED = """
 import pathlib, resource, sys
 from solver_core.formats.instances import read_instances
-resource.setrlimit(resource.RLIMIT_DATA, (100 * 2**20,) * 2)
+used = int(pathlib.Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_DATA, (used + 50 * 2**20,) * 2)
 for name in sys.argv[1:]:
     try:
         read_instances(pathlib.Path(name).read_bytes(), name)

@@ -52,7 +52,7 @@ def settle_quantity_roles(table: Table) -> None:
 
 
 def _check_stock_quantity(table: Table) -> None:
-    """ "Stock Qty" is the line in the stock's unit where a conversion stands beside it, else maybe the stock."""
+    """ "Stock Qty" is the line in the stock's unit beside a conversion. Alone, it may be the stock."""
     if table.heading("stock_quantity").mentions("base") or {"factor", "stock_unit"} & table.columns.keys():
         return
     choices = [table.naming(key, "stock_quantity") for key in ("initial_stock", "stock_quantity")]

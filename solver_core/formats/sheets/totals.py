@@ -69,7 +69,7 @@ def _rows_by_total_word(
 
 def beside_total(cell: Cell) -> str | None:
     """The spelling of what stands beside a word for total, if there is one: "a" in "A Total"."""
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or cell[0] in "=@":
         return None
     if not cell.strip("* "):  # How SAP marks its totals.
         return ""
