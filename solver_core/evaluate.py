@@ -83,12 +83,15 @@ def assess(
     close_probability = Law(lattice).close_probability
     service = service_of(lattice, totals, close_probability)
     stock = stock_range(lattice, totals, close_probability)
-    open_orders = open_order_risks(lattice, totals, close_probability)
+    open_orders = open_order_risks(lattice, totals, close_probability, has_time)
     # Last, because sampling takes whatever time is left.
     distribution = cost_distribution(
         lattice, totals, lattice.order_cost.of_plan(quantities), request, cost_budget, has_time
     )
     warnings = plan_warnings(lattice, quantities, totals)
+    if instance.late_receipts and not open_orders:
+        message = "The time limit or a cancel left no time to judge each open order. The costs include them."
+        warnings.append(PlanWarning(code="open_orders_not_judged", message=message))
     if (sampled := sum(distribution.histogram.counts)) < request.samples:
         message = (
             f"Sampling was stopped after {sampled:,} of {request.samples:,} samples, by the time limit or a "

@@ -52,14 +52,16 @@ def _sum_of(quantities: Floats, chances_late: Floats) -> Overdue:
     return law
 
 
-def partial_sums(quantities: Floats, chances_late: Floats) -> Iterator[Overdue]:
+def partial_sums(
+    quantities: Floats, chances_late: Floats, tolerance: float = _TOLERANCE
+) -> Iterator[Overdue]:
     """The law for none of these open orders, for the first, for the first two, and so on."""
     law = NOTHING_OVERDUE
     yield law
     for quantity, chance in zip(quantities.tolist(), chances_late.tolist(), strict=True):
         law = Overdue(*_add(law.amounts, law.chances, quantity, chance))
         if len(law.amounts) > _MOST_EXACT_AMOUNTS:
-            law = law.merged(_TOLERANCE / len(quantities))
+            law = law.merged(tolerance / len(quantities))
         yield law
 
 

@@ -5,7 +5,7 @@ forward builds the law of what the orders before it owe, and a pass backward ave
 after it. So the time grows in proportion to the number of open orders.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,11 @@ from solver_core.compiled import Floats
 from solver_core.costs.overdue import partial_sums
 from solver_core.problem.results import OpenOrderRisk
 from solver_core.scenarios.lattice import Lattice
+
+# Past a dozen orders overdue at once, amounts are merged as far as this share of a cost allows.
+_TOLERANCE = 0.01
+# So many pairs of an order and a period in which it may be overdue take a second at most.
+_ALWAYS_JUDGED = 1_000
 
 
 class _Effect(NamedTuple):
@@ -39,8 +44,13 @@ class _Effect(NamedTuple):
         )
 
 
-def open_order_risks(lattice: Lattice, totals: Floats, close_probability: Floats) -> list[OpenOrderRisk]:
-    """One for each receipt that may be late, under the plan with these running `totals`."""
+def open_order_risks(
+    lattice: Lattice, totals: Floats, close_probability: Floats, has_time: Callable[[], bool]
+) -> list[OpenOrderRisk]:
+    """One for each receipt that may be late, under the plan with these running `totals`.
+
+    Where that is much work, there are none at all if `has_time` turns false.
+    """
     receipts = dict(enumerate(lattice.instance.scheduled_receipts))
     receipts = {place: receipt for place, receipt in receipts.items() if receipt.may_be_late}
     if not receipts:
@@ -49,7 +59,10 @@ def open_order_risks(lattice: Lattice, totals: Floats, close_probability: Floats
     late = np.array([receipt.chances_late(lattice.demand_periods.tolist()) for receipt in receipts.values()])
     added_cost = np.zeros(len(receipts))
     shortage = np.zeros(len(receipts))
+    is_much_work = np.count_nonzero(late) > _ALWAYS_JUDGED
     for period in np.flatnonzero(late.any(axis=0)):
+        if is_much_work and not has_time():
+            return []
         overdue = np.flatnonzero(late[:, period])
         chances = np.where(lattice.cells.demand_index == period, close_probability, 0.0)
         for order, cost, chance in _in_period(
@@ -76,9 +89,9 @@ def _in_period(
     `close_probability` is 0 outside the period.
     """
     count = len(quantities)
-    laws = list(partial_sums(quantities, chances_late))
+    laws = list(partial_sums(quantities, chances_late, _TOLERANCE))
     # The amounts at which effects are kept. They must let an order that is surely late be on time too.
-    kept = [law.amounts for law in partial_sums(quantities, chances_late * count / (count + 1))]
+    kept = [law.amounts for law in partial_sums(quantities, chances_late * count / (count + 1), _TOLERANCE)]
     cells = np.flatnonzero(close_probability)
     costs, shortages = lattice.stock_cost.given_overdue(cells, totals, kept[-1])
     effect = _Effect(kept[-1], close_probability[cells] @ costs, close_probability[cells] @ shortages)

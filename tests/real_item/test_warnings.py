@@ -71,3 +71,12 @@ def test_an_evaluation_stops_sampling_at_its_time_limit_and_keeps_what_is_exact(
     assert 10_000 <= sampled < 1_000_000
     assert f"after {sampled:,} of 1,000,000 samples, by the time limit" in message(stopped, "fewer_samples")
     assert (stopped.worst, stopped.distribution.mean) == (whole.worst, whole.distribution.mean)
+
+
+@pytest.mark.parametrize(("count", "is_judged"), [(5, True), (30, False)])
+def test_only_very_many_open_orders_are_left_unjudged_when_time_is_up(count, is_judged):
+    receipts = [{"period": 1, "quantity": 1, "delays": {"0": 1, "40": 1}}] * count
+    item = ITEM | {"demand": [1] * 40, "order_periods": 1, "scheduled_receipts": receipts}
+    result = evaluated(item, [10], time_limit=1e-6)
+    assert len(result.open_orders) == count * is_judged
+    assert ("open_orders_not_judged" in warning_codes(result)) != is_judged
