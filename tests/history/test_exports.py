@@ -154,6 +154,67 @@ EXPORTS = {
     "a short delivery that ends its line": """
         PO,Supplier,Order Date,Received Date,Qty Ordered,Qty Received
         1,Acme,@0,@28,1000,980""",
+    "a date on which the goods were sent": """
+        Supplier,Order Date,Date Sent,Date Received
+        Acme,@0,@26,@28""",
+    "confirmed after a long draft": """
+        Supplier,Created Date,Confirmed Date,Received Date
+        Acme,@-40,@0,@28
+        Acme,@-30,@5,@33""",
+    "the first and the last receipt": """
+        Supplier,Order Date,First Receipt Date,Last Receipt Date
+        Acme,@0,@7,@28""",
+    "a reversal with its own line number": """
+        PO,Line,Item,Supplier,Order Date,Received Date,Qty
+        1,1,X,Acme,@0,@7,5
+        1,2,X,Acme,@0,@8,-5
+        1,3,X,Acme,@0,@28,5""",
+    "a reversal with its own document number": """
+        Document No.,Item,Supplier,Order Date,Received Date,Qty
+        R1,X,Acme,@0,@7,5
+        R2,X,Acme,@0,@8,-5
+        R3,X,Acme,@0,@28,5""",
+    "a receipt's number is no date": """
+        Receipt No,PO,Item,Supplier,Order Date,Received Date,Qty
+        R1,1,X,Acme,@0,@7,5
+        R2,1,X,Acme,@0,@8,-5
+        R3,1,X,Acme,@0,@28,5""",
+    "a receipt marked as reversed": """
+        PO,Supplier,Order Date,Received Date,Qty,Reversed
+        1,Acme,@0,@7,5,Yes
+        1,Acme,@0,@28,5,No""",
+    "a reversal marked by a cross": """
+        PO,Supplier,Order Date,Received Date,Qty,Reversal
+        1,Acme,@0,@7,5,
+        1,Acme,@0,@8,5,X
+        1,Acme,@0,@28,5,""",
+    "a reversal by its type": """
+        PO,Supplier,Order Date,Received Date,Qty,Type
+        1,Acme,@0,@7,5,Receipt
+        1,Acme,@0,@8,5,Reversal
+        1,Acme,@0,@28,5,Receipt""",
+    "a reversal whose status is reversed": """
+        PO,Supplier,Order Date,Received Date,Qty,Status
+        1,Acme,@0,@7,5,Received
+        1,Acme,@0,@8,5,Reversed
+        1,Acme,@0,@28,5,Received""",
+    "a negative reversal whose status is reversed": """
+        PO,Supplier,Order Date,Received Date,Qty,Status
+        1,Acme,@0,@7,5,Received
+        1,Acme,@0,@8,-5,Reversed
+        1,Acme,@0,@28,5,Received""",
+    "a column of returns": """
+        PO,Supplier,Order Date,Received Date,Qty Received,Qty Returned
+        1,Acme,@0,@7,5,5
+        1,Acme,@0,@28,5,0""",
+    "other movements": """
+        PO,Vendor,PO Date,Posting Date,MvT,Qty
+        1,Acme,@0,@28,101,5
+        2,Acme,@0,@3,161,5-
+        1,Acme,@0,@40,261,5-""",
+    "the invoice's status": """
+        Supplier,Order Date,Received Date,Invoice Status,Payment Status
+        Acme,@0,@28,Pending,Open""",
     "Spanish": """
         Nº pedido;Proveedor;Fecha del pedido;Fecha de entrega prevista;Fecha de recepción;Estado
         1;Acme;@0;@7;@28;Recibido
@@ -217,9 +278,12 @@ def test_a_reversal_of_a_part_leaves_the_rest():
         ("Item,Created On,Received Date\nA,@0,@0\nA,@5,@6", "goods movements"),
         ("Supplier,Order Date,Promised Date\nV,@0,@7", "no header for the receipt date"),
         ("Supplier,Order Date,Receipt Date (planned)\nV,@0,@7", "no header for the receipt date"),
+        ("Supplier,Order Date,Receipt Date (forecast)\nV,@0,@7", "no column for the receipt date"),
         ("Supplier,Order Date,Received\nV,@0,12", "no column for the receipt date"),
         ("Vendor,Document Date,Delivery Date,Still to be delivered (qty)\nV,@0,@7,0", "hold due dates"),
         ("Vendor,Order Date,Delivery Date,Qty Received\nV,@0,@7,5\nV,@1,@8,0", "hold due dates"),
+        ("Vendor,Order Date,Delivery Date,Status\nV,@0,@7,Open\nV,@1,@8,Confirmed", "hold due dates"),
+        ("GRN No,Vendor,Document Date,GRN Date\nG1,V,@0,@4", "goods movements"),
         ("Vendor,Order Date,Posting Date\nV,@0,@0", "hold order dates"),
         ("Supplier,Order Date,Received Date,Status\nV,@0,@7,Cancelled", "cancelled (1, first in row 2)"),
     ],

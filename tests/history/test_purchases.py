@@ -96,6 +96,39 @@ Order Lines/Received Qty,Status
         P2,Acme,,@120,B,7,0,RFQ
         ,,,,A,7,0,""",
     "a return order": "PO,Item,Due Date,Qty Ordered\n1,A,@110,60\n2,A,@111,-20",
+    "a quote beside an order": """
+        Document Type,Document No.,Buy-from Vendor No.,Type,No.,Description,Quantity,Outstanding Quantity,\
+Expected Receipt Date
+        Order,106001,V1,Item,A,Bolt,100,60,@110
+        Quote,1001,V1,Item,A,Bolt,100,100,@110""",
+    "a quantity typed in to receive": """
+        Document No.,Item No.,Quantity,Qty. to Receive,Quantity Received,Expected Receipt Date
+        1,A,100,0,40,@110""",
+    "the payment's due date": """
+        PO,Item,Order Date,Due Date,Expected Receipt Date,Qty
+        1,A,@90,@140,@110,60""",
+    "a bare date": """
+        Date,Document Number,Name,Item,Quantity,Quantity Fulfilled/Received,Expected Receipt Date,Status
+        @90,PO1,V,A,100,40,@110,Pending Billing/Partially Received
+        @0,PO2,V,A,100,100,@20,Fully Billed""",
+    "the order's status and the line's": """
+        PO,Item,Due Date,Qty,PO Status,Line Status
+        1,A,@110,60,Partially Received,Open
+        1,B,@20,60,Partially Received,Closed""",
+    "marked as complete": """
+        PO,Item,Due Date,Order Qty,Qty Delivered,Delivery Completed
+        1,A,@9,100,70,X
+        2,A,@110,100,40,""",
+    "a due date for each receipt": """
+        PO,Line,Item,Order Date,Due Date,Received Date,Qty Ordered,Qty Received
+        1,1,A,@0,@9,@9,100,40
+        1,1,A,@0,@19,@19,100,60
+        2,1,A,@90,@110,,60,0""",
+    "a requested and a confirmed delivery date": """
+        Purchase order,Line number,Item number,Quantity,Deliver remainder,Delivery date,\
+Confirmed delivery date,Line status
+        1,1,A,100,60,@95,@110,Open order
+        2,1,A,100,0,@15,@20,Invoiced""",
     "German": """
         Bestellnummer;Artikelnummer;Bestelldatum;Liefertermin;Bestellmenge;Gelieferte Menge;Status
         1;A;@90;@110;1.060,00;1.000,00;Teilgeliefert""",
@@ -157,6 +190,8 @@ def test_a_bad_quantity_in_the_past_is_no_fault():
 @pytest.mark.parametrize(
     ("text", "code"),
     [
+        ("PO,Item,Plant,Due Date,Qty\n1,A,N,@110,5\n2,A,S,@110,5", "several_sites"),
+        ("PO,Item,Order Date,Received Date,Qty,Status\n1,A,@0,@9,5,Open", "open_but_received"),
         ("PO,Item,Due Date,Qty\n1,A,@-200,5", "long_overdue"),
         ("PO,Item,Due Date,Qty\n1,A,@110,5\n1,A,@110,5", "repeated_line"),
         ("PO,Item,Due Date,Qty\n1,A,end of May,5", "unreadable_due_date"),

@@ -17,10 +17,17 @@ from solver_core.formats.words import means
 _Column = Sequence[Cell | None]
 _Narrow = Callable[[Candidates, Headings, Columns], Candidates]
 
-QUANTITY_ROLES = ("ordered_quantity", "received_quantity", "open_quantity", "cancelled_quantity", "quantity")
+QUANTITY_ROLES = (
+    *("ordered_quantity", "received_quantity", "open_quantity"),
+    *("cancelled_quantity", "returned_quantity", "quantity"),
+)
+_CONFIRMED = ("bare_sent_date", "confirmation_date")
 _ORDERED = ("sent_date", "purchase_date", "purchase_created_date", "created_date", "bare_date")
-_RECEIVED = ("receipt_date", "last_receipt_date", "posting_date", "delivery_date")
-_DUE = ("promised_date", "purchase_due_date", "planned_date", "requested_date", "delivery_date")
+_RECEIVED = ("receipt_date", "last_receipt_date", "first_receipt_date", "posting_date", "delivery_date")
+_DUE = (
+    *("promised_date", "expected_receipt_date", "purchase_due_date"),
+    *("planned_date", "requested_date", "delivery_date"),
+)
 _SUPPLIER = ("supplier", "supplier_name", "purchase_supplier", "supplier_code", "purchase_supplier_code")
 # Any one of these tells purchases from other tables about items.
 _TELLING_ROLES = ("ordered", "received", "due", "reference", "open_quantity")
@@ -42,10 +49,10 @@ def purchase_layout(options: PurchaseOptions) -> Layout:
 
 def purchase_roles(options: PurchaseOptions) -> dict[str, Role]:
     """All that a column of purchase orders can be taken for."""
-    ordered = (*_ORDERED, "confirmation_date")
+    ordered = (*_ORDERED, *_CONFIRMED)
     return {
         "ordered": Role("order date", ordered, "ordered_column", options.ordered_column, narrow=_order_dates),
-        "confirmed": _side("confirmation date", "confirmation_date", "confirmed_date", fits=_holds_dates),
+        "confirmed": _side("confirmation date", *_CONFIRMED, "confirmed_date", fits=_holds_dates),
         "received": Role(
             "receipt date",
             _RECEIVED,
@@ -57,7 +64,7 @@ def purchase_roles(options: PurchaseOptions) -> dict[str, Role]:
             "due date", _DUE, "due_column", options.due_column, many=True, narrow=_where(_may_hold_dates)
         ),
         "reference": _side("order number", "purchase_number", "bare_reference", fits=_holds_no_dates),
-        "item": item_role(option=""),
+        "item": _item_role(),
         "position": _side("line number", "purchase_line", "line_or_item", fits=_numbers_lines),
         "supplier": _side("supplier", *_SUPPLIER),
         "ordered_quantity": _quantity(
@@ -66,14 +73,30 @@ def purchase_roles(options: PurchaseOptions) -> dict[str, Role]:
         "received_quantity": _quantity("quantity received", "received_quantity", "goods_receipt"),
         "open_quantity": _quantity("quantity still open", "owed_quantity", "bare_owed"),
         "cancelled_quantity": _quantity("quantity cancelled", "cancelled_quantity"),
+        "returned_quantity": _quantity("quantity returned", "returned_quantity"),
         "quantity": _quantity("quantity", "line_quantity"),
         "unit": _side("unit", "purchase_unit", "unit"),
         "movement": _side("movement type", "movement", "history_category"),
         "sign": _side("debit or credit", "debit_or_credit"),
         **STATUS_ROLES,
-        "status": replace(STATUS_ROLES["status"], meanings=("status", "purchase_status")),
+        "status": replace(
+            STATUS_ROLES["status"], meanings=("status", "purchase_status"), narrow=_where(_is_about_goods)
+        ),
+        "kind": Role("kind of row", ("kind_of_row", "reversal_flag", "reversed_flag"), many=True),
         "received_flag": _side("mark of a received line", "goods_receipt", fits=_holds_yes_or_no),
     }
+
+
+def _item_role() -> Role:
+    """A bare "No." is the item where nothing else is, unless it counts the rows."""
+    role = item_role(option="")
+
+    def narrow(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
+        named = [group for group in groups if not headings[group[0]].means("bare_number")]
+        groups = named or _where(lambda _, cells: not {"1", 1.0} & set(cells))(groups, headings, columns)
+        return role.narrow(groups, headings, columns) if role.narrow else groups
+
+    return replace(role, meanings=(*role.meanings, "bare_number"), narrow=narrow)
 
 
 def _where(fits: Callable[[Heading, _Column], bool]) -> _Narrow:
@@ -109,7 +132,7 @@ def _order_dates(groups: Candidates, headings: Headings, columns: Columns) -> Ca
     """A confirmation date is weighed against the best of the others once the dates are read."""
     groups = [group for group in _where(_may_hold_dates)(groups, headings, columns) if group]
     groups = [group for group in groups if columns.keys() & group] or groups
-    is_confirmed = any(headings[group[0]].means("confirmation_date") for group in groups)
+    is_confirmed = any(headings[group[0]].means(*_CONFIRMED) for group in groups)
     return groups[:1] if is_confirmed else groups
 
 
@@ -137,12 +160,16 @@ def _holds_yes_or_no(_: Heading, cells: _Column) -> bool:
 
 def _may_hold_dates(heading: Heading, cells: _Column) -> bool:
     """A header such as "Received" stands above dates, quantities or ticks."""
+    if means(heading.title, "receipt_number"):
+        return False
     if not heading.means("goods_receipt", "bare_ordered", "bare_owed") or _holds_dates(heading, cells):
         return True
     return not any(is_number(cell) or means(cell, "yes", "no") for cell in _sample(cells))
 
 
 def _may_hold_quantities(heading: Heading, cells: _Column) -> bool:
+    if means(heading.title, "receipt_number"):
+        return False
     if not heading.means("goods_receipt", "bare_ordered", "bare_owed"):
         return True
     return any(map(is_number, _sample(cells))) and not _holds_dates(heading, cells)
@@ -150,6 +177,10 @@ def _may_hold_quantities(heading: Heading, cells: _Column) -> bool:
 
 def _may_be_receipts(heading: Heading, cells: _Column) -> bool:
     return _may_hold_dates(heading, cells) and not heading.mentions("foreseen")
+
+
+def _is_about_goods(heading: Heading, _: _Column) -> bool:
+    return not heading.mentions("of_payment")
 
 
 def _numbers_lines(heading: Heading, cells: _Column) -> bool:

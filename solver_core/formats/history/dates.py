@@ -22,6 +22,8 @@ _TO_FRIDAY = timedelta(4)
 _INTO_THE_NEXT_MONTH = timedelta(31)
 # An order is confirmed before its goods come. A date that fails this so often is one for the goods.
 _OFTEN = 0.25
+# So is a vague one that leaves less than this share of the time that went before it.
+_NEAR_THE_END = 0.5
 
 
 @dataclass
@@ -51,8 +53,14 @@ def read_order_dates(table: Table, *, with_due: bool) -> OrderDates:
     if "confirmed" in columns and _is_for_the_goods(table, columns["confirmed"], dates, promises):
         position = table.position("confirmed")
         table.unassign("confirmed")
-        table.use(position, table.layout.roles["due"].what)
-        promises.insert(0, columns["confirmed"])
+        if not table.heading(position).means("bare_sent_date"):
+            table.use(position, table.layout.roles["due"].what)
+            promises.insert(0, columns["confirmed"])
+        if "ordered" in table.columns and not table.heading("ordered").means("purchase_date", "sent_date"):
+            message = (
+                f"{quoted(table.title(position))} seems to be a date for the goods, and not the order date"
+            )
+            table.warnings.add("column_chosen", f"{message}; `ordered_column` changes that", "confirmed")
     elif "confirmed" in columns:
         _count_from_confirmation(table, columns["confirmed"], dates)
     for promised in promises:
@@ -115,14 +123,15 @@ def _is_for_the_goods(table: Table, confirmed: Days, dates: OrderDates, promises
         return True
     if table.layout.roles["ordered"].named or table.heading("ordered").means("sent_date"):
         return True
-    is_vague = table.heading("confirmed").means("confirmed_date")
+    is_vague = table.heading("confirmed").means("confirmed_date", "bare_sent_date")
     after = next(filter(None, (spans(confirmed, end) for end in (dates.received, *promises))), [])
     before = spans(dates.ordered, confirmed)
     if not after or not before:
         return is_vague
-    if sum(days <= 0 for days in after) >= _OFTEN * len(after) and median(before) > 0:
+    too_late = sum(days <= 0 for days in after)
+    if too_late >= max(_OFTEN * len(after), min(len(after), 2)) and median(before) > 0:
         return True
-    return is_vague and median(after) < median(before)
+    return is_vague and median(after) < _NEAR_THE_END * median(before)
 
 
 def _count_from_confirmation(table: Table, confirmed: Days, dates: OrderDates) -> None:

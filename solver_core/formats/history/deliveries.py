@@ -1,6 +1,7 @@
 """An order history, in the groups that lead times are wanted for."""
 
 from collections import defaultdict
+from dataclasses import replace
 from typing import NamedTuple
 
 from solver_core.estimates.orders import Delivery
@@ -62,18 +63,25 @@ def _layout(options: HistoryOptions) -> Layout:
         # Assigned later, since a named column would lose its other role.
         roles["group"] = Role("group", ())
     if spelling(options.group_by or "") != "item":
-        roles["item"] = taking_the_first(roles["item"])
+        # A mere guess at the item is no reason to group by it.
+        sure = [meaning for meaning in roles["item"].meanings if meaning not in ("item_guess", "bare_number")]
+        roles["item"] = taking_the_first(replace(roles["item"], meanings=sure))
     return Layout(roles, [["ordered"], ["received"]])
 
 
-def _require(table: Table, role: str) -> None:
-    if role not in table.columns:
-        what = table.layout.roles[role]
-        choices = [table.naming(role, position) for position in table.unread()]
-        option = what.option or "group_by"
-        raise doubt(
-            f"found no column for the {what.what}. Name it with `{option}`", choices if what.option else []
-        )
+def _require(table: Table, key: str) -> None:
+    """Refuses a table with no such column, or with one whose cells belie its header."""
+    role = table.layout.roles[key]
+    if key in table.columns:
+        if (
+            role.named
+            or not role.narrow
+            or any(role.narrow([[table.position(key)]], table.headings, table.cells))
+        ):
+            return
+        table.unassign(key)
+    choices = [table.naming(key, position) for position in table.unread()]
+    raise doubt(f"found no column for the {role.what}. Name it with `{role.option or 'columns'}`", choices)
 
 
 def _group_column(table: Table, options: HistoryOptions) -> str | None:

@@ -7,11 +7,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from math import inf
 from typing import NamedTuple
 
 from solver_core.estimates.orders import Delivery
 from solver_core.formats.history.line import Line
-from solver_core.formats.history.reversals import NEARBY_ROWS, reopened, without_reversed
+from solver_core.formats.history.reversals import NEARBY_ROWS, beside_their_twins, reopened, without_reversed
 
 # Where nothing else says so, a line that has had this share of its quantity is complete,
 _NEARLY_ALL = 0.95
@@ -47,17 +48,23 @@ class Ledger:
 
 def settle(lines: Sequence[Line]) -> Ledger:
     """Adds up the rows of each item on each order."""
-    placed = {line.reference: line for line in lines if line.reference and line.ordered}
     orders = defaultdict(list)
-    for line in lines:
-        if line.received and not line.ordered and not line.unread_order and line.reference in placed:
-            order = placed[line.reference]
-            line = line._replace(ordered=order.ordered, supplier=line.supplier or order.supplier)
-        orders[line.reference, line.item or line.position, line.supplier, line.ordered].append(line)
+    for line in beside_their_twins(list(_with_order_dates(lines))):
+        orders[line.order()].append(line)
     ledger = Ledger()
     for rows in orders.values():
         _settle_order(rows, ledger)
     return ledger
+
+
+def _with_order_dates(lines: Sequence[Line]) -> Iterator[Line]:
+    """A receipt may leave the order's date to another row of that order."""
+    placed = {line.reference: line for line in lines if line.reference and line.ordered}
+    for line in lines:
+        if line.received and not line.ordered and not line.unread_order and line.reference in placed:
+            order = placed[line.reference]
+            line = line._replace(ordered=order.ordered, supplier=line.supplier or order.supplier)
+        yield line
 
 
 def _settle_order(rows: list[Line], ledger: Ledger) -> None:
@@ -99,9 +106,16 @@ def _order_lines(receipts: list[Line]) -> list[list[Line]]:
     """The receipts against each order line, oldest first. Each of them repeats what was ordered."""
     if len(receipts) == 1:
         return [receipts]
+    receipts = sorted(_with_what_was_ordered(receipts), key=Line.when)
+    totals: dict[tuple[str, float | None], float] = defaultdict(float)
+    for line in receipts:
+        totals[line.position, line.ordered_quantity] += line.received_quantity or 0
     alike = defaultdict(list)
-    for line in sorted(_with_what_was_ordered(receipts), key=Line.when):
-        alike[line.position, line.ordered_quantity, line.due].append(line)
+    for line in receipts:
+        # Due dates tell lines apart, unless the receipts add up to just one line.
+        share = totals[line.position, line.ordered_quantity] / (line.ordered_quantity or inf)
+        is_one_line = _NEARLY_ALL <= share <= 1 / _NEARLY_ALL
+        alike[line.position, line.ordered_quantity, None if is_one_line else line.due].append(line)
     order_lines: list[list[Line]] = []
     for (_, ordered, _), parts in alike.items():
         order_lines.append([])
@@ -173,7 +187,7 @@ def _record(receipts: list[Line], owed: list[Owed], ledger: Ledger) -> None:
     ledger.receipts += receipts
     ledger.owed += owed
     parts = [(line, line.received, line.received_quantity or line.ordered_quantity) for line in receipts]
-    parts += [(line, None, quantity) for line, quantity in owed]
+    parts += [(line, None, quantity) for line, quantity in owed if quantity or not line.has_come]
     total = sum(quantity or 0 for _, _, quantity in parts)
     for index, (line, received, quantity) in enumerate(parts):
         is_receipt = index < len(receipts)

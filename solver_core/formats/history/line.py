@@ -36,6 +36,10 @@ class Line(NamedTuple):
         is_dated = bool(self.received or self.unread_receipt)
         return self.state != "awaited" and (is_dated or self.state in ("partial", "closed"))
 
+    def order(self) -> tuple[object, ...]:
+        """Equal for the rows of one item on one order."""
+        return self.reference, self.item or self.position, self.supplier, self.ordered
+
     def when(self) -> tuple[date, int]:
         """Its place in time among the receipts."""
         return self.received or date.max, self.row

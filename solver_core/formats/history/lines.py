@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import get_args
 
 from solver_core.formats.history.dates import (
@@ -40,7 +41,7 @@ def read_lines(table: Table, today: date | None, *, only_history: bool) -> list[
     dates = read_order_dates(table, with_due=not only_history)
     holds: Holds = "receipts"
     if "received" in table.columns:
-        holds = what_receipt_column_holds(table, dates, quantities, statuses, today)
+        holds = what_receipt_column_holds(table, dates, quantities, statuses, None if only_history else today)
         if holds in ("due dates", "order dates"):
             _drop_receipt_column(table, dates, holds, only_history=only_history)
         else:
@@ -68,7 +69,12 @@ def _drop_receipt_column(table: Table, dates: OrderDates, holds: Holds, *, only_
         table.assign("ordered", position)
         dates.ordered = dates.received
     elif holds == "due dates":
-        dates.due = first_of(dates.received, dates.due)
+        is_surer = all(
+            table.heading(key).means("requested_date")
+            for key in table.keys("due")
+            if table.position(key) != position
+        )
+        dates.due = first_of(dates.received, dates.due) if is_surer else first_of(dates.due, dates.received)
     dates.received = [None] * len(table.numbers)
 
 
@@ -169,15 +175,32 @@ class _Rows:
             "open": "awaited" if is_open_awaited else None,
             "placed": "awaited" if self.is_mixed and is_told_apart else None,
             "reversal": None,
+            "reversed": "cancelled",
+            "dated": None,
             None: None,
         }
+
+    @cached_property
+    def _has_signs(self) -> bool:
+        amounts = (*self.quantities.received, *self.quantities.either)
+        return any(amount < 0 for amount in amounts if amount)
 
     def _completed(self, line: Line, row: int) -> Line:
         """Settles what the row's quantities and its receipt date stand for."""
         either = self.quantities.either[row]
         size = line.received_quantity if either is None else either
-        is_marked = "reversal" in (self.movements[row], self.statuses[row])
-        if is_marked or (size or 0) < 0 or (line.ordered_quantity or 0) < 0:
+        if line.state == "other":
+            return line
+        is_marked = self.statuses[row] in ("reversal", "reversed")
+        if is_marked and self._has_signs and (size or 0) > 0:
+            # The receipt that a negative row reverses has the mark too.
+            return line._replace(state="cancelled", received_quantity=size)
+        if (
+            is_marked
+            or self.movements[row] == "reversal"
+            or (size or 0) < 0
+            or (line.ordered_quantity or 0) < 0
+        ):
             size = size or line.ordered_quantity
             return line._replace(is_reversal=True, received_quantity=abs(size) if size else None)
         if self.is_mixed and line.received_quantity is None and line.state is None:

@@ -21,6 +21,8 @@ _LABELS = ("reference", "supplier", "item", "group")
 
 def tidy_orders(table: Table) -> None:
     """Changes the table in place. A section's title may become the supplier or the item."""
+    if "item" in table.columns and table.position("item") == table.positions.get("reference"):
+        table.unassign("reference")
     dates = [key for role in ("ordered", "confirmed", "received", "due") for key in table.keys(role)]
     figures = [key for key in QUANTITY_ROLES if key in table.columns]
     undated = _undated(table, dates)
@@ -94,6 +96,7 @@ def _totals(table: Table, undated: set[int], figures: list[str]) -> set[int]:
     labels = [key for key in _LABELS if key in table.columns] if undated else []
     subjects = {"", *(spelling(cell) for key in labels for cell in table.distinct(key))}
     totals = set()
+    wordless = {}
     for row in undated:
         cells = [cell for column in table.cells.values() if (cell := column[row]) is not None]
         has_figure = any(_cell(table, key, row) is not None for key in figures)
@@ -102,28 +105,28 @@ def _totals(table: Table, undated: set[int], figures: list[str]) -> set[int]:
         elif has_figure and _cell(table, "item", row) is None:
             if "item" in table.columns or all(_cell(table, key, row) is None for key in labels):
                 totals.add(row)
-        elif has_figure and _adds_up_its_item(table, row, figures[0], undated):
-            totals.add(row)
-    return totals
+        elif has_figure and (count := _rows_added_up(table, row, figures[0], undated)):
+            wordless[row] = count
+    # By itself, a row that equals the one above is as likely a second line for that item.
+    return totals | wordless.keys() if totals or sum(wordless.values()) > 1 else totals
 
 
-def _adds_up_its_item(table: Table, row: int, figure: str, undated: set[int]) -> bool:
-    """A subtotal with no word: the item stands again, with the sum of its rows above and no order."""
+def _rows_added_up(table: Table, row: int, figure: str, undated: set[int]) -> int:
+    """For a subtotal with no word: its item stands again, with the sum of the rows above and no order."""
     if _cell(table, "reference", row) is not None:
-        return False
+        return 0
     items = table.columns["item"]
     first = row
     while first and items[first - 1] == items[row] and first - 1 not in undated:
         first -= 1
     *parts, whole = (readings(cell or 0.0) for cell in table.columns[figure][first : row + 1])
-    return bool(parts) and any(
-        isclose(sum(part.get(mark, 0) for part in parts), whole[mark]) for mark in whole
-    )
+    adds_up = any(isclose(sum(part.get(mark, 0) for part in parts), whole[mark]) for mark in whole)
+    return len(parts) if adds_up else 0
 
 
 def _never_repeated(table: Table, passed: set[int]) -> list[str]:
     """The columns whose blanks mean "none", as an open line's receipt date does under a line that came."""
-    roles = ("ordered", "confirmed", "received", "due", "status", "movement", "sign", "received_flag")
+    roles = ("ordered", "confirmed", "received", "due", "status", "kind", "movement", "sign", "received_flag")
     keys = [key for role in roles for key in table.keys(role)]
     parent = next((key for key in ("reference", "supplier") if key in table.columns), None)
     if parent is None:

@@ -64,6 +64,7 @@ def read_purchases(content: bytes, options: PurchaseOptions, today: date, limits
     owed = [entry for entry in owed if entry.line.item and entry.line.item not in faults]
     _warn_of_history(table, ledger)
     _warn_of_unread_columns(table)
+    _warn_of_sites(table)
     _warn_of_open_lines(table, [line for line, _ in owed], today)
     open_orders = [
         OpenOrder(
@@ -137,6 +138,13 @@ def _warn_of_unread_columns(table: Table) -> None:
     if titles := [heading.title for heading in headings if heading.mentions("quantity")]:
         advice = "if one is the quantity received or still open, name it with `columns`"
         table.warnings.add("ignored_columns", f"the quantities in {listed(titles)} were not read; {advice}")
+
+
+def _warn_of_sites(table: Table) -> None:
+    for position in table.unread():
+        if table.headings[position].means("site") and len(sites := table.distinct(position)) > 1:
+            message = f"the orders for {listed(sites)} in {quoted(table.title(position))} all count"
+            table.warnings.add("several_sites", f"{message}; `keep_rows` can choose one")
 
 
 def _warn_of_open_lines(table: Table, lines: list[Line], today: date) -> None:

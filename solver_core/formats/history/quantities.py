@@ -30,6 +30,11 @@ def read_quantities(table: Table, *, only_weights: bool) -> Quantities:
         table: With `faults` set.
         only_weights: Whether only their proportions matter, so that 1,250 need not be asked about.
     """
+    if table.columns.keys() >= {"open_quantity", "received_quantity"} and table.heading(
+        "open_quantity"
+    ).means("to_receive"):
+        # It is what a clerk has typed in for the next receipt.
+        table.unassign("open_quantity")
     keys = [key for key in QUANTITY_ROLES if key in table.columns]
     try:
         numbers = read_numbers(table, keys, table.options.decimal)
@@ -61,6 +66,13 @@ def read_quantities(table: Table, *, only_weights: bool) -> Quantities:
             None if rest is None else _less(all_, rest)
             for all_, rest in zip(ordered, still_open, strict=True)
         ]
+    if received and "returned_quantity" in read:
+        # What went back never came, and is not taken as owed.
+        returned = read["returned_quantity"]
+        received = list(map(_less, received, returned))
+        ordered = ordered and list(map(_less, ordered, returned))
+        rows = zip(received, returned, still_open, strict=True)
+        still_open = [0 if back and not kept and rest is None else rest for kept, back, rest in rows]
     is_alone = either and not ordered and not received
     return Quantities(
         ordered or nothing, received or nothing, still_open, either if either and is_alone else nothing

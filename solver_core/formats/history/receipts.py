@@ -13,9 +13,13 @@ from solver_core.formats.history.quantities import Quantities
 from solver_core.formats.history.states import Movement, Status
 from solver_core.formats.messages import doubt, quoted
 from solver_core.formats.sheets.table import Table
+from solver_core.formats.words import means
 
 # What a column of dates holds. One that is `mixed` has a due date for each line that has not come.
 Holds = Literal["receipts", "mixed", "due dates", "order dates"]
+
+# So many dates in the future may be mistyped ones.
+_A_FEW = 0.1
 
 
 def what_receipt_column_holds(
@@ -31,20 +35,36 @@ def what_receipt_column_holds(
         return "receipts"
     if heading.means("posting_date"):
         return "order dates" if _is_posted_with_the_order(table, dates) else "receipts"
-    if any(not table.heading(key).means("requested_date") for key in other_due_columns(table)):
-        return "mixed"
-    if "ordered" not in table.columns:
-        return "due dates"
-    is_always_dated = None not in dates.received
-    if "open_quantity" in table.columns and is_always_dated:
-        return "due dates"
-    if any(status in ("closed", "partial") for status in statuses):
-        return "mixed"
+    return "due dates" if _is_promised(table, dates, quantities, statuses, today) else "mixed"
+
+
+def _is_promised(
+    table: Table,
+    dates: OrderDates,
+    quantities: Quantities,
+    statuses: Sequence[Status | None],
+    today: date | None,
+) -> bool:
+    """Whether a "Delivery Date" is the day promised even for the lines that have come."""
     rows = zip(dates.received, quantities.received, statuses, strict=True)
-    if any(day and amount == 0 and status != "cancelled" for day, amount, status in rows):
-        return "due dates"
+    dates_nothing = any(day and amount == 0 and status != "cancelled" for day, amount, status in rows)
     ahead = sum(day > today for day in dates.received if day) if today else 0
-    return "due dates" if 2 * ahead >= len(dates.received) and not any(quantities.received) else "mixed"
+    is_always_dated = None not in dates.received
+    is_schedule = "open_quantity" in table.columns and is_always_dated
+    tells_receipts = bool({"closed", "partial"} & set(statuses))
+    if any(not table.heading(key).means("requested_date") for key in other_due_columns(table)):
+        if is_schedule:
+            return dates_nothing or "open" in statuses
+        return (
+            is_always_dated and not tells_receipts and (dates_nothing or ahead > _A_FEW * len(dates.received))
+        )
+    if "ordered" not in table.columns or is_schedule:
+        return True
+    if tells_receipts:
+        return False
+    is_all_on_order = not {None, "dated"} & set(statuses) and not any(quantities.received)
+    is_mostly_ahead = 2 * ahead >= len(dates.received) and not any(quantities.received)
+    return dates_nothing or is_all_on_order or is_mostly_ahead
 
 
 def _is_posted_with_the_order(table: Table, dates: OrderDates) -> bool:
@@ -73,6 +93,8 @@ def check_order_date(table: Table, dates: OrderDates, movements: Sequence[Moveme
         return
     if table.layout.roles["ordered"].named or not table.heading("ordered").means("created_date", "bare_date"):
         return
+    if table.heading("ordered").means("document_date"):
+        is_posted |= any(means(heading.title, "receipt_number") for heading in table.headings.values())
     days = spans(dates.ordered, dates.received)
     if days and (median(days) <= 1 or (is_posted and not _dates_whole_orders(table, dates, movements))):
         raise _no_order_date(table)

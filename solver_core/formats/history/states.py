@@ -3,25 +3,31 @@
 from typing import Literal, get_args
 
 from solver_core.formats.messages import listed
+from solver_core.formats.sheets.headings import Heading
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.statuses import state_of, states_by_column
 from solver_core.formats.sheets.table import Table
 from solver_core.formats.words import means, mentions, plain_words
 
-# Where a row's columns disagree, the first of these holds. A `placed` order may or may not have come.
-Status = Literal["reversal", "cancelled", "draft", "closed", "partial", "awaited", "open", "placed"]
+# Where a row's columns disagree, the first of these holds. A `reversed` row is a receipt that was undone, or
+# the posting that undid it. A `placed` order may or may not have come, and a `dated` one is as its dates say.
+Status = Literal[
+    "reversal", "reversed", "cancelled", "draft", "closed", "partial", "awaited", "open", "placed", "dated"
+]
 Movement = Literal["receipt", "reversal", "other"]
 
 _STATUSES: tuple[Status, ...] = get_args(Status)
 # Where buying differs from selling: goods that were shipped have not come.
 _BUYERS_WORDS: dict[str, Status] = {
     "status_reversal": "reversal",
+    "status_reversed": "reversed",
     "status_withdrawn": "cancelled",
     "status_unplaced": "draft",
     "status_received": "closed",
     "status_part_received": "partial",
     "status_awaited": "awaited",
     "status_placed": "placed",
+    "status_timing": "dated",
 }
 
 
@@ -37,6 +43,12 @@ def read_statuses(table: Table) -> list[Status | None]:
             table.warnings.add(
                 "unknown_status", f"{table.first_place(key, unknown[0])}: {message}; {advice}", key
             )
+    of_orders = [key for key in by_column if not table.heading(key).mentions("line_number")]
+    for key in of_orders if len(of_orders) < len(by_column) else ():
+        # That part of an order has come says nothing of one line.
+        by_column[key] = {cell: status for cell, status in by_column[key].items() if status != "partial"}
+    for key in table.keys("kind"):
+        by_column[key] = {cell: _kind(table.heading(key), cell) for cell in table.distinct(key)}
     for key, states in states_by_column(table).items():
         if key not in by_column:
             by_column[key] = {
@@ -49,6 +61,15 @@ def read_statuses(table: Table) -> list[Status | None]:
     rows = list(zip(*(map(by_column[key].get, table.columns[key]) for key in by_column), strict=True))
     strongest = {row: min(filter(None, row), key=_STATUSES.index, default=None) for row in set(rows)}
     return [strongest[row] for row in rows]
+
+
+def _kind(heading: Heading, cell: Cell) -> Status | None:
+    if heading.means("kind_of_row"):
+        status = _status(cell)
+        return status if status in ("reversal", "draft") and not means(cell, "planned") else None
+    if not means(cell, "yes"):
+        return None
+    return "reversal" if heading.means("reversal_flag") else "cancelled"
 
 
 def _status(cell: Cell) -> Status | None:
