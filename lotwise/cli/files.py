@@ -16,10 +16,18 @@ from solver_core.problem.instance import Instance
 def read_items(
     file: Path, item: str | None, defaults: str | None, options: list[str] | None
 ) -> list[Instance]:
-    """The file's instances, or just the one named. What the reader doubts goes to stderr."""
-    imported = read_instances(read(file), file.name, _import_options(defaults, options or []))
+    """The file's instances, or just the one named, whatever faults the others have. Doubts go to stderr."""
+    given = _import_options(defaults, options or [])
+    lenient = given.model_copy(update={"skip_bad_items": True})
+    imported = read_instances(read(file), file.name, given if item is None else lenient)
     for warning in imported.warnings:
         complain("warning", warning.message)
+    for bad in imported.left_out:
+        if bad.name == item:
+            raise CommandError(f"--item: {bad.reason}")
+        # A row that names no item may be the chosen one's.
+        if item is None or bad.name.startswith("(row "):
+            complain("warning", f"{quoted(bad.name)} was left out: {bad.reason}")
     chosen = [instance for instance in imported.instances if item in (None, instance.name)]
     if not chosen:
         raise CommandError(f"--item: the file has no {quoted(item)}; it has {_names(imported.instances)}")

@@ -9,7 +9,7 @@ READING = "Reading the file"
 OUTPUT = "Output"
 SEARCH = "Search"
 
-File = Annotated[Path, Argument(help="A .json, .dat, .csv or .xlsx file.", show_default=False)]
+File = Annotated[Path, Argument(help="A spreadsheet, or a .json or .dat file.", show_default=False)]
 Item = Annotated[
     str | None, Option(metavar="NAME", help="Only this item of the file.", rich_help_panel=READING)
 ]

@@ -1,6 +1,5 @@
 """What a caller can say about a file, and how large one may be."""
 
-import codecs
 import re
 import sys
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import Field, field_validator, model_validator
 
 from solver_core.formats.messages import Choice
+from solver_core.formats.text import is_character_set
 from solver_core.problem.fields import Model, Name, refusal
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -16,8 +16,6 @@ DecimalMark = Literal["point", "comma"]
 TimeUnit = Literal["day", "workday", "week", "month", "period"]
 Text = Annotated[str, Field(strict=True, max_length=2_000, pattern=r"^[^\x00-\x1f]*$")]
 _ROW_RANGE = re.compile(r" *([0-9]{1,9}) *- *([0-9]{0,9}) *")
-# Python also has codecs that are not character sets, such as `zip` and `unicode_escape`.
-_CHARACTER_SETS = re.compile(r"(utf-(8|16|32)|cp\d|iso8859|mac-|koi8|shift_jis|euc_|gb|big5|ascii).*")
 
 
 @dataclass(frozen=True)
@@ -79,11 +77,8 @@ class SheetOptions(Model):
     @field_validator("encoding")
     @classmethod
     def _is_a_character_set(cls, encoding: str | None) -> str | None:
-        try:
-            if encoding is None or _CHARACTER_SETS.fullmatch(codecs.lookup(encoding).name):
-                return encoding
-        except LookupError:
-            pass
+        if encoding is None or is_character_set(encoding):
+            return encoding
         raise refusal("", "expected a character set such as utf-8, cp1252 or shift_jis")
 
     def row_range(self) -> range | None:

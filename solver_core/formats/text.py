@@ -15,6 +15,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _END_OF_FILE = "\x1a"
+# Python also has codecs that are not character sets, such as `zip` and `unicode_escape`.
+_CHARACTER_SETS = re.compile(r"(utf-(8|16|32)|cp\d|iso8859|mac-|koi8|shift_jis|euc_|gb|big5|ascii).*")
 _FOREIGN_WORD = re.compile(r"\b[a-zA-Z]{0,20}+[^\0-\x7f]\w*|[^\0-\x7f]\w*")
 
 
@@ -37,6 +39,13 @@ def decode(content: bytes, encoding: str = "utf-8", remedy: str = "") -> str:
     except UnicodeDecodeError as error:
         line = _with_lf(content[: error.start].decode(encoding, "replace")).count("\n") + 1
         raise refusal("", f"line {line} is not text in {encoding}; {remedy}save it as UTF-8") from None
+
+
+def is_character_set(encoding: str) -> bool:
+    try:
+        return bool(_CHARACTER_SETS.fullmatch(codecs.lookup(encoding).name))
+    except (LookupError, ValueError):
+        return False
 
 
 def _is_mostly_utf8(content: bytes) -> bool:

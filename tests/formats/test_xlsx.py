@@ -132,10 +132,6 @@ def test_a_broken_workbook_is_refused(make):
     assert "is damaged" in refused(make(), "demand.xlsx")
 
 
-def test_an_old_workbook_is_recognised():
-    assert "old .xls workbook" in refused(b"\xd0\xcf\x11\xe0" + bytes(600), "demand.xls")
-
-
 CAPPED = """
 import pathlib, resource, sys
 from solver_core.formats.instances import read_instances

@@ -17,13 +17,15 @@ from solver_core.formats.json_text import parse_json, read_json
 from solver_core.formats.messages import FileWarning
 from solver_core.formats.options import ImportOptions
 from solver_core.formats.sheets.output import MEDIA_TYPES, SheetFormat
+from solver_core.formats.sheets.reading import Reading
 from solver_core.formats.template import write_template
+from solver_core.problem.actions import LeftOut
 
 router = api_router("Instances")
 
 
 class ImportForm(ImportOptions, Upload):
-    """A `.csv`, `.xlsx`, `.json` or `.dat` file. The other fields are needed only where it leaves a doubt."""
+    """A sheet, a `.json` file or a `.dat` file. The other fields are needed only where it leaves a doubt."""
 
     defaults: Annotated[dict[str, Any], WithJsonSchema({"type": "string"})] = Field(
         default_factory=dict,
@@ -43,13 +45,15 @@ class Import(BaseModel):
     import_id: str = Field(description="Give it to `POST /v1/batches` to solve all of them.")
     instances: list[StoredInstance] = Field(description="One per item, in the file's order.")
     warnings: list[FileWarning] = Field(description="What was assumed or left out.")
+    left_out: list[LeftOut] = Field(description="With `skip_bad_items`, the items that have a fault.")
+    reading: Reading | None = Field(description="How a sheet was read; null for other files.")
 
 
 @router.post("/instances/import", status_code=201, dependencies=[IN_TURN], responses=MISSING)
 def import_instances(
     form: Annotated[ImportForm, MULTIPART], creation: Creating, response: Response
 ) -> Import:
-    """Stores one instance for each item in a file. A file with any fault stores nothing.
+    """Stores one instance for each item in a file. A fault stores nothing, unless `skip_bad_items` is set.
 
     To try it, upload the file from **GET /v1/instances/template**.
     """
@@ -57,7 +61,13 @@ def import_instances(
     imported = read_instances(content, form.file.filename or "", form, settings.limits, settings.file_limits)
     import_id, stored = store_import(creation, fingerprints.of_upload(form, content), imported.instances)
     response.headers["Location"] = f"/v1/instances?import_id={import_id}"
-    return Import(import_id=import_id, instances=stored, warnings=imported.warnings)
+    return Import(
+        import_id=import_id,
+        instances=stored,
+        warnings=imported.warnings,
+        left_out=imported.left_out,
+        reading=imported.reading,
+    )
 
 
 @router.get(

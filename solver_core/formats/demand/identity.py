@@ -42,9 +42,16 @@ def settle_item_column(table: Table, *, is_wide: bool) -> None:
         raise doubt(f"{message}; {either(choices)}", choices)
     if is_doubtful or not texts:
         return
-    is_plain = is_wide or texts[0] in table.title_rows or not table.headings[texts[0]].parts
-    if len(texts) == 1 and is_plain and "item" not in table.columns and texts[0] not in table.title_rows:
-        table.assign("item", texts[0])
+    # Business Central heads it "No.", beside "Document No." and "Description".
+    plain = [at for at in texts if table.headings[at].means("code") and (has_orders or is_wide)]
+    if (
+        len(texts) == 1
+        and texts[0] not in table.title_rows
+        and (is_wide or not table.headings[texts[0]].parts)
+    ):
+        plain = texts
+    if len(plain) == 1 and "item" not in table.columns:
+        table.assign("item", plain[0])
         table.warnings.add("column_chosen", f"{table.header_place('item')} was taken as the item", "item")
     elif varying := [at for at in texts if len(table.distinct(at)) > 1]:
         choices = [table.naming("item", at) for at in varying]

@@ -36,8 +36,9 @@ _FIGURES = {
 
 def item_layout(options: ItemTableOptions) -> Layout:
     """The columns of an item table."""
+    item = item_role(options.item_column)
     roles = {
-        "item": item_role(options.item_column),
+        "item": replace(item, meanings=(*item.meanings, "code", "description")),
         **_FIGURES,
         **LABEL_ROLES,
         "unit": replace(LABEL_ROLES["unit"], meanings=("stock_unit", "unit")),

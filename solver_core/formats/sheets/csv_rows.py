@@ -34,24 +34,25 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     lines = (line[0] for line in _LINE.finditer(text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ", strict=True)
     # Equal cells become one object, which is most of what keeps a wide sheet small.
-    cleaned = lru_cache(maxsize=_CELLS_REMEMBERED)(_cleaned)
+    clean = lru_cache(maxsize=_CELLS_REMEMBERED)(cleaned)
     number = 0
     try:
         for number, fields in enumerate(reader, 1):
-            if any(fields) and (cells := _cells(number, fields, cleaned)):
+            if any(fields) and (cells := _cells(number, fields, clean)):
                 yield Row(number, cells, len(fields))
     except csv.Error:
         message = 'has a quotation mark that is not closed, or an overlong cell; write " inside quotes as ""'
         raise bad_file(f"row {number + 1} {message}") from None
 
 
-def _cells(number: int, fields: list[str], cleaned: Callable[[str], str]) -> dict[int, Cell]:
+def _cells(number: int, fields: list[str], clean: Callable[[str], str]) -> dict[int, Cell]:
     if len(fields) > MOST_COLUMNS and (len(fields) > _MOST_FIELDS or any(fields[MOST_COLUMNS:])):
         raise bad_file(f"row {number} has more than {MOST_COLUMNS:,} columns")
-    return {column: text for column, text in enumerate(map(cleaned, fields)) if text}
+    return {column: text for column, text in enumerate(map(clean, fields)) if text}
 
 
-def _cleaned(field: str) -> str:
+def cleaned(field: str) -> str:
+    """A field less its spaces, and less what only keeps it as text in a spreadsheet."""
     text = field.strip()
     if text and text[0] in "='" and (kept := _KEPT_AS_TEXT.fullmatch(text)):
         return (kept[1] or kept[2] or "").strip()

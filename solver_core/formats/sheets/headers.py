@@ -1,6 +1,5 @@
 """Roles for columns: which column holds what."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol, Self
@@ -9,7 +8,7 @@ from solver_core.formats.messages import listed, quoted
 from solver_core.formats.options import SheetOptions
 from solver_core.formats.sheets.headings import Heading, column_label
 from solver_core.formats.sheets.rows import Cell
-from solver_core.formats.words import pattern, phrases, spelling
+from solver_core.formats.words import pattern, spelling
 from solver_core.problem.fields import refusal
 
 Headings = Mapping[int, Heading]
@@ -120,7 +119,7 @@ class Layout:
         ranks: dict[str, int] = {}
         for key, role in self.roles.items():
             for rank, meaning in enumerate(role.meanings):
-                if (pattern(meaning) if meaning in phrases() else re.compile(meaning)).fullmatch(spelled):
+                if pattern(meaning).fullmatch(spelled):
                     ranks.setdefault(key, rank)
         return ranks
 

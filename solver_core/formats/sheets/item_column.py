@@ -20,7 +20,9 @@ def may_be_line_numbers(heading: Heading, cells: Sequence[Cell | None]) -> bool:
     texts = {cell_text(cell) for cell in set(cells) if cell is not None}
     numbers = [int(text) for text in texts if text.isdecimal() and len(text) <= 6]
     counts = len(numbers) * 2 > len(texts) and max(numbers) <= _LAST_LINE
-    return heading.means("line_or_item") and counts and (min(numbers) <= _LINE_STEP or _in_tens(cells))
+    return (
+        heading.means("line_or_item", "code") and counts and (min(numbers) <= _LINE_STEP or _in_tens(cells))
+    )
 
 
 def _in_tens(cells: Sequence[Cell | None]) -> bool:

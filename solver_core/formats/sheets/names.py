@@ -10,7 +10,7 @@ from solver_core.formats.sheets.table import Table
 _LONGEST = 200
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _ROUNDED_CODE = re.compile(r"\d([.,]\d+)?E\+\d\d")
-_ERROR_VALUE = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|FORMULA!.*)")
+_ERROR_VALUE = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|ERROR)!|FORMULA!.*)")
 
 
 def name_key(name: str) -> str:

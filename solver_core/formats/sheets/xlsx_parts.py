@@ -11,7 +11,7 @@ The usual libraries were measured, and neither fits:
 
 import io
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NoReturn
 from xml.parsers import expat
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
@@ -41,7 +41,7 @@ _DAMAGE = (
 
 
 def damaged(*_: object) -> NoReturn:
-    raise bad_file("is damaged, or is not an Excel workbook; save it again as .xlsx or .csv") from None
+    raise bad_file("is damaged, or is not a workbook; save it again as .xlsx or .csv") from None
 
 
 class Handler:
@@ -80,8 +80,33 @@ def local(name: str) -> str:
     return name.rpartition(":")[2]
 
 
+def feed(chunks: Iterable[bytes], handler: Handler, encoding: str | None = None) -> Iterator[None]:
+    """Parses XML for a handler, pausing after each chunk. `encoding` overrules what the XML declares."""
+    parser = expat.ParserCreate(encoding)
+    parser.buffer_text = True
+    parser.StartElementHandler = handler.start
+    parser.EndElementHandler = handler.end
+    parser.CharacterDataHandler = handler.pieces.append
+    parser.StartDoctypeDeclHandler = damaged
+    fed = 0
+    try:
+        for chunk in chunks:
+            parser.Parse(chunk)
+            fed += len(chunk)
+            waiting = max(fed - parser.CurrentByteIndex, sum(map(len, handler.pieces)))
+            if waiting > _LONGEST_TOKEN or handler.depth > _DEEPEST or len(parser.intern) > _MOST_NAMES:
+                damaged()
+            yield
+        parser.Parse(b"", True)
+    except ValidationError:
+        raise
+    except _DAMAGE:
+        damaged()
+    yield
+
+
 class Package:
-    """An XLSX file whose unpacked size is within a limit."""
+    """A zipped workbook whose unpacked size is within a limit."""
 
     def __init__(self, content: bytes, max_unpacked_mb: int) -> None:
         try:
@@ -110,26 +135,15 @@ class Package:
 
     def parse(self, name: str, handler: Handler) -> Iterator[None]:
         """Feeds a part to the handler, pausing after each chunk."""
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = handler.start, handler.end
-        parser.CharacterDataHandler = handler.pieces.append
-        parser.StartDoctypeDeclHandler = damaged
-        fed = 0
+        return feed(self._chunks(name), handler)
+
+    def unpacked(self) -> dict[str, bytes]:
+        """Every part but the pictures, each cut off at the size that it declares."""
+        wanted = (name for name in self._parts if name.endswith((".xml", ".bin", ".rels", "mimetype")))
         try:
-            for chunk in self._chunks(name):
-                parser.Parse(chunk)
-                fed += len(chunk)
-                waiting = max(fed - parser.CurrentByteIndex, sum(map(len, handler.pieces)))
-                if waiting > _LONGEST_TOKEN or handler.depth > _DEEPEST or len(parser.intern) > _MOST_NAMES:
-                    damaged()
-                yield
-            parser.Parse(b"", True)
-        except ValidationError:
-            raise
+            return {self._parts[name].filename: b"".join(self._chunks(name)) for name in wanted}
         except _DAMAGE:
             damaged()
-        yield
 
     def _chunks(self, name: str) -> Iterator[bytes]:
         part = self._parts[name.lower()]
