@@ -7,9 +7,7 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint c
 run: .venv/run.stamp
 	@exec $(BIN)/lotwise serve $(ARGS)
 
-# The solver is compiled first, or each of the tests' processes would compile it at the same time.
 test: .venv/dev.stamp
-	$(BIN)/python -c 'import lotwise; lotwise.warm_up()'
 	$(BIN)/pytest --numprocesses 2 $(ARGS)
 
 lint: .venv/dev.stamp

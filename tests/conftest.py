@@ -6,12 +6,7 @@ from tests.support.browser import browser, visit  # noqa: F401 - fixtures
 from tests.support.servers import Postgres
 from tests.support.service import Client, Deployment
 
-# These start many processes. They go first, so that both of pytest's workers end on short tests, together.
-_SLOW_FOLDERS = ("deployment", "faults", "release", "service")
-
-
-def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: item.path.parent.name not in _SLOW_FOLDERS)
+pytest_plugins = ["tests.support.scheduling"]
 
 
 @pytest.fixture(scope="session")
