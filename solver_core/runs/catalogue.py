@@ -1,0 +1,152 @@
+"""Joins the three tables: what each of them says about each item."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from math import isclose
+
+from solver_core.estimates.orders import Delivery, OpenOrder
+from solver_core.formats.history.purchases import Purchases
+from solver_core.formats.messages import Warnings, listed, quoted
+from solver_core.formats.sheet_items import SheetItem, SheetItems
+from solver_core.formats.sheets.units import unit_name
+from solver_core.runs.matching import Names
+
+
+@dataclass
+class Entry:
+    """One item. It is named as in the demand file, if it is there. With a `fault` it cannot be planned."""
+
+    name: str
+    demand: SheetItem | None = None
+    row: SheetItem | None = None
+    open_orders: list[OpenOrder] = field(default_factory=list)
+    fault: str = ""
+
+    @property
+    def on_order(self) -> float | None:
+        """What the item table says is on its way."""
+        return self.row.on_order if self.row else None
+
+    @property
+    def sources(self) -> list[SheetItem]:
+        """Where its values come from. The first one that has a value wins."""
+        return [source for source in (self.row, self.demand) if source]
+
+    @property
+    def supplier(self) -> str | None:
+        return next((source.supplier for source in self.sources if source.supplier), None)
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it is only a row of the item table, with nothing to order or to cancel."""
+        if self.demand or self.open_orders or self.on_order or not self.row:
+            return False
+        fields = self.row.fields
+        return bool(fields.get("initial_stock", 0) >= fields.get("safety_stock", 0))
+
+    def check_units(self, purchased: Iterable[str] = ()) -> None:
+        """Boxes cannot be netted against pieces. `purchased` are the units of its open orders."""
+        stated = [
+            ("the demand", self.demand and self.demand.unit),
+            ("the item table", self.row and self.row.unit),
+        ]
+        stated += [("the purchases", unit_name(unit)) for unit in sorted(purchased)]
+        places = {unit: place for place, unit in reversed(stated) if unit}
+        if len(places) > 1:
+            units = " and ".join(f"{quoted(unit)} in {place}" for unit, place in reversed(places.items()))
+            self.leave_out(f"it is counted in {units}; export all its quantities in one unit")
+
+    def leave_out(self, reason: str) -> None:
+        self.fault = self.fault or reason
+
+
+class Catalogue:
+    """Every item that any table names, but for those that were only bought in the past."""
+
+    def __init__(self, demand: SheetItems, warnings: Warnings) -> None:
+        self.entries = {item.name: Entry(item.name, demand=item) for item in demand.items}
+        for bad in demand.left_out:
+            self.entries[bad.name] = Entry(bad.name, fault=f"in the demand, {bad.reason}")
+        self.deliveries: list[Delivery] = []
+        self._spellings = dict(self.entries)
+        self._warnings = warnings
+
+    def add_item_table(self, table: SheetItems) -> None:
+        rows = {row.name: row for row in table.items}
+        faults = {bad.name: bad.reason for bad in table.left_out}
+        in_table = Names([*rows, *faults])
+        in_demand = Names(self.entries)
+        doubts: dict[str, str] = {}
+        for entry in self.entries.values():
+            like = [name for name in in_table.like(entry.name) if entry.name in in_demand.like(name)]
+            if len(like) == 1 and len(in_demand.like(like[0])) == 1:
+                self._spell(like[0], entry, "the item table")
+            elif like:
+                doubt = f"it is not clear whether {quoted(entry.name)} is the item table's {listed(like)}"
+                entry.leave_out(f"{doubt}; spell it alike in both files")
+                doubts |= dict.fromkeys(like, entry.fault)
+        for name in (*rows, *faults):
+            if name not in self._spellings:
+                self._spellings[name] = self.entries[name] = Entry(name, fault=doubts.get(name, ""))
+            self._spellings[name].row = rows.get(name)
+            self._spellings[name].check_units()
+            if name in faults:
+                self._spellings[name].leave_out(f"in the item table, {faults[name]}")
+
+    def add_purchases(self, purchases: Purchases) -> None:
+        known = Names(self._spellings)
+        owed = {order.item for order in purchases.open_orders} | purchases.faults.keys()
+        names = dict.fromkeys([*(line.item for line in purchases.deliveries), *sorted(owed)])
+        found = {name: self._purchased(name, known, name in owed) for name in names}
+        for order in purchases.open_orders:
+            if entry := found[order.item]:
+                supplier = order.supplier or entry.supplier or ""
+                entry.open_orders.append(order._replace(item=entry.name, supplier=supplier))
+        for name, units in purchases.units.items():
+            if entry := found.get(name):
+                entry.check_units(units)
+        for name, reason in purchases.faults.items():
+            if entry := found[name]:
+                entry.leave_out(f"in the purchases, {reason}")
+        for line in purchases.deliveries:
+            if entry := found[line.item]:
+                line = line._replace(item=entry.name, supplier=line.supplier or entry.supplier or "")
+            self.deliveries.append(line)
+
+    def compare_on_order(self) -> None:
+        """Warns where the item table's quantity on order is not that of the open lines, which count."""
+        for entry in self.entries.values():
+            owed = sum(order.quantity for order in entry.open_orders)
+            if (
+                entry.on_order is not None
+                and not entry.fault
+                and not isclose(entry.on_order, owed, abs_tol=1e-3)
+            ):
+                message = f"{quoted(entry.name)} has {entry.on_order:g} on order in the item table"
+                self._warnings.add("on_order_differs", f"{message}; the {owed:g} in the purchases were used")
+
+    def _purchased(self, name: str, known: Names, is_owed: bool) -> Entry | None:
+        """The item that the purchases mean. A lost open order would have the item bought twice."""
+        like = _distinct(self._spellings[spelling] for spelling in known.like(name))
+        if len(like) == 1:
+            self._note_spelling(name, like[0], "the purchases")
+            return like[0]
+        if not is_owed:
+            return None
+        for entry in like:
+            entry.leave_out(f"the open orders for {quoted(name)} may be its own; spell it alike in all files")
+        reason = "it has open orders, but is in neither the demand nor the item table"
+        return self.entries.setdefault(name, Entry(name, fault=reason))
+
+    def _spell(self, name: str, entry: Entry, where: str) -> None:
+        self._spellings[name] = entry
+        self._note_spelling(name, entry, where)
+
+    def _note_spelling(self, name: str, entry: Entry, where: str) -> None:
+        if name != entry.name:
+            message = f"{quoted(name)} in {where} was taken to be {quoted(entry.name)}"
+            self._warnings.add("names_matched", message, where)
+
+
+def _distinct(entries: Iterable[Entry]) -> list[Entry]:
+    return list({entry.name: entry for entry in entries}.values())

@@ -1,0 +1,185 @@
+"""One item's instance, from its rows, `defaults`, its purchase history and what is assumed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from solver_core.estimates.history import History
+from solver_core.estimates.orders import OpenOrder
+from solver_core.formats.draft import Draft
+from solver_core.formats.items.values import PERIODS_A_YEAR
+from solver_core.formats.messages import FieldPath
+from solver_core.problem.calendar import Calendar
+from solver_core.problem.fields import refusal
+from solver_core.problem.instance import Instance
+from solver_core.problem.limits import Limits
+from solver_core.runs.catalogue import Entry
+from solver_core.runs.lead_time import Stated, choose_lead_time
+from solver_core.runs.lot_size import order_interval
+from solver_core.runs.notes import ItemNotes
+from solver_core.runs.options import ItemRates
+
+_CARRYING_RATE = 0.25
+_SERVICE_LEVEL = 0.95
+_ORDER_COST = 50.0
+# With this much demand, rounding an order to a whole unit costs nothing worth knowing.
+_MANY_UNITS = 100
+
+ASSUMPTIONS = {
+    "initial_stock": "Nothing is on hand.",
+    "scheduled_receipts": "Nothing is on order, since no open purchase order was given.",
+    "on_order": "What the item table has on order is due in a full lead time, since no open line dates it.",
+    "demand": "There is no demand, since the demand file has no row for the item.",
+    "carrying_rate": f"Holding stock costs {_CARRYING_RATE:.0%} of its price a year.",
+    "service_level": f"The service level is {_SERVICE_LEVEL:.0%}.",
+    "setup_cost": f"Placing an order costs {_ORDER_COST:g}.",
+    "forecast_error": "The forecast has no error, so no stock is held against one.",
+    "order_multiple": "Orders are in whole units.",
+    "unit_cost": "With no price, an order's value is shown as 0.",
+}
+# Each group gives one thing in different ways, so a source that has any of them overrules later sources.
+_ALTERNATIVES = (
+    ("holding_cost", "carrying_rate"),
+    ("backorder_cost", "service_level"),
+    ("demand_std", "forecast_error"),
+)
+
+
+class BuiltItem(NamedTuple):
+    instance: Instance
+    notes: ItemNotes
+    assumed: list[str]  # keys of ASSUMPTIONS
+
+
+@dataclass(frozen=True)
+class ItemBuilder:
+    """What all items of a run share. `horizon` counts the periods of an item that has no demand rows."""
+
+    calendar: Calendar
+    horizon: int
+    defaults: Mapping[str, Any]
+    history: History
+    lists_open_orders: bool
+    limits: Limits
+
+    def build(self, entry: Entry) -> BuiltItem:
+        """Raises `ValidationError` for an item that cannot be planned."""
+        rows = [{**source.fields, **_rates(source)} for source in entry.sources]
+        fields = _merged([*rows, self.defaults])
+        assumed = self._fill_in(fields, entry)
+        supplier = entry.supplier or self.history.supplier_of(entry.name)
+        supplier = supplier or next((order.supplier for order in entry.open_orders if order.supplier), None)
+        estimate = self.history.estimate(entry.name, supplier)
+        lead_time = choose_lead_time(estimate, rows, self.defaults, self.calendar.period)
+        if isinstance(lead_time, Stated):
+            fields["lead_time"] = lead_time.fields
+        else:
+            # How often it is ordered does not depend on its lead time.
+            rough = self._finish(fields | {"lead_time": {"nominal": 0}}, entry)
+            fields["lead_time"] = lead_time.lead_time(order_interval(rough)).model_dump()
+        orders = entry.open_orders
+        if entry.on_order and not self.lists_open_orders:
+            orders = [
+                OpenOrder("on order", entry.name, supplier or "", entry.on_order, self.calendar.start, None)
+            ]
+            assumed.append("on_order")
+        due_dates = self._add_receipts(
+            fields, orders, lead_time.days if isinstance(lead_time, Stated) else None
+        )
+        instance = self._finish(fields, entry)
+        notes = ItemNotes(
+            supplier=supplier,
+            lead_time_basis=lead_time.basis,
+            in_demand_file=bool(entry.demand),
+            due_dates=due_dates,
+        )
+        return BuiltItem(instance, notes, assumed)
+
+    def _fill_in(self, fields: dict[str, Any], entry: Entry) -> list[str]:
+        """Completes the demand, the costs and the order rules. Returns what had to be assumed."""
+        assumed = []
+
+        def assume(field: str, value: object, unless: str = "") -> None:
+            if field not in fields and unless not in fields:
+                fields[field] = value
+                assumed.append(field)
+
+        assume("demand", [0.0] * self.horizon)
+        assume("initial_stock", 0.0)
+        assume("carrying_rate", _CARRYING_RATE, unless="holding_cost")
+        assume("service_level", _SERVICE_LEVEL, unless="backorder_cost")
+        assume("setup_cost", _ORDER_COST)
+        assume("forecast_error", 0.0, unless="demand_std")
+        assume("unit_cost", 0.0)
+        if not self.lists_open_orders and entry.on_order is None:
+            assume("scheduled_receipts", [])
+        demand = fields["demand"]
+        if sum(demand) >= _MANY_UNITS or all(quantity % 1 == 0 for quantity in demand):
+            assume("order_multiple", 1.0)
+        if "holding_cost" not in fields:
+            fields["holding_cost"] = self._holding_cost(fields, entry)
+        if fields.get("forecast_error"):
+            fields["demand_std"] = [fields["forecast_error"] * quantity for quantity in demand]
+        return assumed
+
+    def _add_receipts(
+        self, fields: dict[str, Any], orders: list[OpenOrder], lead_days: float | None
+    ) -> list[date] | None:
+        """Puts the open orders in `fields`, and returns their due dates."""
+        if not orders:
+            return None
+        arrivals = [self.history.arrival(order, self.calendar, lead_days) for order in orders]
+        fields["scheduled_receipts"] = [
+            {
+                "period": arrival.period,
+                "quantity": order.quantity,
+                "delays": arrival.delays or None,
+                "reference": order.reference,
+            }
+            for order, arrival in zip(orders, arrivals, strict=True)
+        ]
+        return [arrival.due for arrival in arrivals]
+
+    def _holding_cost(self, fields: Mapping[str, Any], entry: Entry) -> float:
+        price = fields["unit_cost"]
+        price = fmean(price) if isinstance(price, list) else price
+        if not price:
+            where = "" if entry.row else ", and no row in an item table"
+            raise refusal("", f"it has neither a price nor a holding cost{where}")
+        return float(price * fields["carrying_rate"] / PERIODS_A_YEAR[self.calendar.period])
+
+    def _finish(self, fields: Mapping[str, Any], entry: Entry) -> Instance:
+        own = {field: value for field, value in fields.items() if field not in ItemRates.model_fields}
+        own |= {"name": entry.name, "calendar": self.calendar, "first_demand_period": 1}
+        own.setdefault("open_ended", True)
+        nominal = own["lead_time"].get("nominal")
+        if isinstance(nominal, int | float) and nominal >= len(own["demand"]):
+            # No order can come in time, but its stock and open orders are still worth a look.
+            own.setdefault("order_periods", 1)
+
+        def place_of(path: FieldPath) -> str:
+            holders = (source for source in entry.sources if path and path[0] in source.fields)
+            return next((source.place_of(path) for source in holders), "")
+
+        return Draft(own, place_of).finish({}, self.limits)
+
+
+def _rates(source: object) -> dict[str, float]:
+    rates = {field: getattr(source, field) for field in ItemRates.model_fields}
+    return {field: rate for field, rate in rates.items() if rate is not None}
+
+
+def _merged(sources: list[Mapping[str, Any]]) -> dict[str, Any]:
+    """Each field from the first source that has it. Of alternatives in one source, the first is kept."""
+    merged: dict[str, Any] = {}
+    for source in sources:
+        new = {field: value for field, value in source.items() if field not in merged}
+        for first, second in _ALTERNATIVES:
+            if first in merged or second in merged:
+                new.pop(first, None)
+            if first in merged or second in merged or first in new:
+                new.pop(second, None)
+        merged |= new
+    return merged

@@ -1,0 +1,72 @@
+"""From plans to today's actions, their sheet and their report."""
+
+import csv
+import io
+from dataclasses import replace
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from service.report.run_page import render_run
+from solver_core.runs.sample import sample_tables
+from solver_core.runs.sheet import write_actions
+from tests.runs.exports import ITEMS, PURCHASES, TODAY, forecast, owed, planned, reviewed, text_of
+
+EXAMPLES = Path(__file__).parents[2] / "examples" / "catalogue"
+
+
+@pytest.fixture(scope="module")
+def sample():
+    return reviewed(*((EXAMPLES / f"{table}.csv").read_text() for table in ("demand", "items", "purchases")))
+
+
+def test_the_example_files_are_the_sample():
+    for table, (header, rows) in sample_tables(TODAY).items():
+        assert (EXAMPLES / f"{table}.csv").read_text() == text_of([header, *rows])
+
+
+def test_each_action_occurs_in_the_sample_and_the_most_urgent_come_first(sample):
+    actions = sample.actions()
+    kinds = [{order.action for order in item.open_orders} for item in actions.items]
+    assert set().union(*kinds) == {"expedite", "postpone", "cancel", "keep"}
+    assert [item.name for item in actions.left_out] == ["Drain plug G1/4"]
+    ranks = [
+        0 if item.risk or "expedite" in kind else 1 if item.order_now else 2 if kind - {"keep"} else 3
+        for item, kind in zip(actions.items, kinds, strict=True)
+    ]
+    assert ranks == sorted(ranks) and set(ranks) == {0, 1, 2, 3}
+
+
+def test_an_order_is_valued_at_the_price_that_it_gets():
+    items = "Item,On hand,Price,Break quantity,Break price,Lead time (days)\nA,200,10,1000,9,14\n"
+    item = planned(forecast("A"), items)["A"]
+    assert (item.unit_price, item.value, str(item.arrives)) == (9, 9 * item.order_now, "2027-03-15")
+
+
+def test_no_demand_and_a_lead_time_past_the_forecast_are_no_errors():
+    rows = "idle,Acme,5,5,7\ncovered,Acme,2000,5,200\nshort,Acme,500,5,200\n"
+    items = planned(forecast("covered", "short"), ITEMS + rows, PURCHASES + owed("P1", "idle", 40))
+    assert {name: (item.order_now, item.shortage_probability) for name, item in items.items()} == {
+        "idle": (0, 0),
+        "covered": (0, 0),
+        "short": (0, 1),
+    }
+    assert "extend the forecast" in items["short"].risk
+    [order] = items["idle"].open_orders
+    assert (order.action, order.needed_by, "no row for this item" in order.reason) == ("cancel", None, True)
+
+
+def test_the_sheet_has_every_item_and_sums_to_todays_orders(sample):
+    actions = sample.actions()
+    rows = list(csv.DictReader(io.StringIO(write_actions(actions, "csv").decode("utf-8-sig"))))
+    assert {row["item"] for row in rows} == {item.name for item in (*actions.items, *actions.left_out)}
+    assert sum(float(row["value"] or 0) for row in rows) == pytest.approx(sum(i.value for i in actions.items))
+    assert sum(bool(row["reference"]) for row in rows) == sum(len(i.open_orders) for i in actions.items)
+    book = openpyxl.load_workbook(io.BytesIO(write_actions(actions, "xlsx")))
+    assert [row[2] for row in book.active.values][1:] == [row["action"] for row in rows]
+
+
+def test_the_report_of_a_thousand_items_is_small(sample):
+    page = render_run(replace(sample, items=(sample.items * 35)[:1000]))
+    assert page.count("<svg") > 1000 and len(page.encode()) < 2_500_000
