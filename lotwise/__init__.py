@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from lotwise.client import Client as Client
     from lotwise.client import NoResultError as NoResultError
     from lotwise.connection import ServiceError as ServiceError
+    from service.batch_models import Batch as Batch
+    from service.batch_models import Run as Run
     from service.job_models import Job as Job
     from solver_core.control import Control as Control
     from solver_core.evaluate import evaluate as evaluate
@@ -23,6 +25,9 @@ if TYPE_CHECKING:
     from solver_core.formats.history.reply import LeadTimeEstimates as LeadTimeEstimates
     from solver_core.generate import generate_instance as generate_instance
     from solver_core.lead_times import estimate_lead_times as estimate_lead_times
+    from solver_core.problem.actions import Actions as Actions
+    from solver_core.problem.actions import ItemActions as ItemActions
+    from solver_core.problem.actions import OpenOrderAction as OpenOrderAction
     from solver_core.problem.calendar import Calendar as Calendar
     from solver_core.problem.instance import Defaults as Defaults
     from solver_core.problem.instance import Instance as Instance
@@ -53,6 +58,7 @@ if TYPE_CHECKING:
     from solver_core.problem.study import StudyRequest as StudyRequest
     from solver_core.problem.study import StudyResult as StudyResult
     from solver_core.problem.uncertainty import Uncertainty as Uncertainty
+    from solver_core.runs.options import RunOptions as RunOptions
     from solver_core.solve import solve as solve
     from solver_core.solve import warm_up as warm_up
     from solver_core.study.run import run_study as run_study
@@ -60,6 +66,7 @@ if TYPE_CHECKING:
 _NAMES_BY_MODULE = {
     "lotwise.client": ["Client", "NoResultError"],
     "lotwise.connection": ["ServiceError"],
+    "service.batch_models": ["Batch", "Run"],
     "service.job_models": ["Job"],
     "solver_core.control": ["Control"],
     "solver_core.evaluate": ["evaluate"],
@@ -67,6 +74,7 @@ _NAMES_BY_MODULE = {
     "solver_core.formats.history.reply": ["LeadTimeEstimates"],
     "solver_core.generate": ["generate_instance"],
     "solver_core.lead_times": ["estimate_lead_times"],
+    "solver_core.problem.actions": ["Actions", "ItemActions", "OpenOrderAction"],
     "solver_core.problem.calendar": ["Calendar"],
     "solver_core.problem.instance": ["Defaults", "Instance", "PriceBreak", "Receipt"],
     "solver_core.problem.lead_time": ["LeadTime"],
@@ -97,6 +105,7 @@ _NAMES_BY_MODULE = {
         "StudyResult",
     ],
     "solver_core.problem.uncertainty": ["Uncertainty"],
+    "solver_core.runs.options": ["RunOptions"],
     "solver_core.solve": ["solve", "warm_up"],
     "solver_core.study.run": ["run_study"],
 }

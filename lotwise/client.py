@@ -1,22 +1,34 @@
 """The library's functions, run on a Lotwise service."""
 
+import json
 import time
 from collections.abc import Callable
 from http import HTTPStatus
 from math import inf
-from typing import Any, Self, cast
+from pathlib import Path
+from typing import Any, Self, TypeVar, cast
 from urllib.parse import quote
 from uuid import uuid4
 
+from pydantic import BaseModel
+
 from lotwise.connection import LONGEST_WAIT_SECONDS, Connection, ServiceError
-from service.job_models import KINDS, Job, JobRequest, JobResult, StudyProgress, kind_of
+from service.batch_models import Batch, Run
+from service.job_models import KINDS, OPEN, Job, JobRequest, JobResult, StudyProgress, kind_of
 from solver_core.control import Control
+from solver_core.problem.actions import Actions
 from solver_core.problem.instance import Instance
 from solver_core.problem.requests import EvaluateRequest, SolveRequest
 from solver_core.problem.results import EvaluateResult, SolveProgress, SolveResult
 from solver_core.problem.study import StudyRequest, StudyResult
+from solver_core.runs.options import RunOptions
+
+FilePath = Path | str
+Reply = TypeVar("Reply", bound=BaseModel)
+Awaited = TypeVar("Awaited", Job, Batch)
 
 _UNWATCHED = Control()
+_USUAL_RUN = RunOptions()
 _DEFAULT_STUDY = StudyRequest()
 # How often a watched job's progress is read, and its `Control` asked whether to cancel.
 _WATCH_SECONDS = 1
@@ -27,7 +39,7 @@ class NoResultError(ServiceError):
 
 
 class Client:
-    """Solves, evaluates and studies on a service, with the library's arguments and results.
+    """Solves, evaluates and studies on a service, with the library's arguments and results, and makes runs.
 
     `url` is the service's address, with any path prefix, and `api_key` one of its keys. While the service is
     busy or restarting a call is repeated for `retry_seconds`, and that never starts a second job.
@@ -79,12 +91,7 @@ class Client:
 
     def wait(self, job: Job | str, timeout: float | None = None) -> Job:
         """The job once it has ended, or as it stands after `timeout` seconds. `job` is a job or its id."""
-        deadline = time.monotonic() + (inf if timeout is None else timeout)
-        while True:
-            seconds = min(max(deadline - time.monotonic(), 0), LONGEST_WAIT_SECONDS)
-            job = self._job("GET", _path(job), params={"wait": f"{seconds:.3f}"})
-            if job.ended or time.monotonic() >= deadline:
-                return job
+        return _awaited(lambda wait: self._job("GET", _path(job), params=wait), timeout)
 
     def cancel(self, job: Job | str) -> Job:
         """Asks a job, or the job with this id, to stop. A running one keeps its best plan as its result."""
@@ -104,6 +111,58 @@ class Client:
         with self._connection.reading():
             # A newer service may add fields.
             return KINDS[job.kind].result.model_validate_json(reply.content, extra="ignore")
+
+    def plan(
+        self,
+        demand: FilePath,
+        items: FilePath | None = None,
+        purchases: FilePath | None = None,
+        options: RunOptions = _USUAL_RUN,
+    ) -> Actions:
+        """The weekly run in one call: `start_run`, then `actions`."""
+        return self.actions(self.start_run(demand, items, purchases, options))
+
+    def start_run(
+        self,
+        demand: FilePath,
+        items: FilePath | None = None,
+        purchases: FilePath | None = None,
+        options: RunOptions = _USUAL_RUN,
+        *,
+        idempotency_key: str | None = None,
+    ) -> Run:
+        """Starts planning a catalogue, and returns its batch with how the files were read.
+
+        `demand` is a forecast, order lines, or one workbook with all three tables. `items` has a row for each
+        item, and `purchases` the order lines. `options` has the date, the period and what the files lack.
+        """
+        paths = {"demand": demand, "items": items, "purchases": purchases}
+        files = {table: (Path(path).name, Path(path).read_bytes()) for table, path in paths.items() if path}
+        given = options.model_dump(mode="json", exclude_defaults=True)
+        form = {name: value if isinstance(value, str) else json.dumps(value) for name, value in given.items()}
+        headers = {"Idempotency-Key": idempotency_key or uuid4().hex}
+        return self._read(Run, "POST", "/v1/runs", data=form, files=files, headers=headers)
+
+    def wait_for_batch(self, batch: Batch | str, timeout: float | None = None) -> Batch:
+        """The batch or run once it has ended, or as it stands after `timeout` seconds. It takes an id too."""
+        return _awaited(lambda wait: self._read(Batch, "GET", _batch_path(batch), params=wait), timeout)
+
+    def cancel_batch(self, batch: Batch | str) -> Batch:
+        """Stops a batch or run. Finished items keep their plans."""
+        return self._read(Batch, "POST", f"{_batch_path(batch)}/cancel")
+
+    def actions(self, batch: Batch | str) -> Actions:
+        """What to order, expedite, postpone and cancel today, once the batch or run has ended."""
+        return self._read(Actions, "GET", f"{_batch_path(self.wait_for_batch(batch))}/actions")
+
+    def batch_report(self, batch: Batch | str) -> str:
+        """Those actions as one HTML page."""
+        return self._connection.call("GET", f"{_batch_path(self.wait_for_batch(batch))}/report").text
+
+    def _read(self, model: type[Reply], method: str, path: str, **options: Any) -> Reply:
+        reply = self._connection.call(method, path, **options)
+        with self._connection.reading():
+            return model.model_validate_json(reply.content, extra="ignore")
 
     def _run(
         self,
@@ -146,3 +205,17 @@ class Client:
 
 def _path(job: Job | str) -> str:
     return f"/v1/jobs/{quote(job.id if isinstance(job, Job) else job, safe='')}"
+
+
+def _batch_path(batch: Batch | str) -> str:
+    return f"/v1/batches/{quote(batch.id if isinstance(batch, Batch) else batch, safe='')}"
+
+
+def _awaited(read: Callable[[dict[str, str]], Awaited], timeout: float | None) -> Awaited:
+    """`read` takes the query that makes the service hold its reply."""
+    deadline = time.monotonic() + (inf if timeout is None else timeout)
+    while True:
+        seconds = min(max(deadline - time.monotonic(), 0), LONGEST_WAIT_SECONDS)
+        state = read({"wait": f"{seconds:.3f}"})
+        if state.status not in OPEN or time.monotonic() >= deadline:
+            return state

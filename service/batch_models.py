@@ -5,6 +5,7 @@ from datetime import datetime
 from pydantic import BaseModel, Field
 
 from service.job_models import Status
+from solver_core.runs.notes import RunAccount
 
 
 class Counts(BaseModel):
@@ -24,3 +25,9 @@ class Batch(BaseModel):
     counts: Counts
     created_at: datetime
     finished_at: datetime | None
+
+
+class Run(RunAccount, Batch):
+    """The batch of a weekly run, with what became of its files."""
+
+    import_id: str = Field(description="`GET /v1/instances?import_id=` lists its instances.")

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from lotwise.cli import generate, lead_times, processes, solve, study
+from lotwise.cli import generate, lead_times, plan, processes, solve, study
 from service.errors import CannotStart
 
 app = typer.Typer(
@@ -14,6 +14,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command(rich_help_panel="Plan")(processes.serve)
+app.command(rich_help_panel="Plan")(plan.plan)
 app.command(rich_help_panel="Plan")(solve.solve)
 app.command(rich_help_panel="Plan")(study.study)
 app.command(rich_help_panel="Plan")(lead_times.lead_times)

@@ -60,6 +60,7 @@ def serve(data_dir: Path, host: str, port: int) -> None:
         _await_worker(database, broker, worker)
         parts.enter_context(_kept_running(broker, worker))
         print(f"Lotwise is ready at {address_of(listener)}/docs", flush=True)
+        print(f"Open {address_of(listener)} to plan your orders, or to try the sample.", flush=True)
         print(f"Its data is in {data_dir}. Ctrl-C stops it.", flush=True)
         server.run([listener])
 

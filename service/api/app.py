@@ -3,7 +3,6 @@
 from importlib.metadata import version
 
 from fastapi import FastAPI
-from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from service.api.path_prefix import PathPrefix
@@ -17,7 +16,9 @@ from service.api.routes import (
     jobs,
     lead_times,
     operations,
+    page,
     results,
+    runs,
 )
 from service.api.routing import key_digest
 from service.api.shared_reads import SharedReads
@@ -58,9 +59,19 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(RequestLog)
     handle_errors(app)
     # `imports` goes before `instances`, whose /instances/{id} would take /instances/template.
-    for routes in (jobs, results, imports, instances, batches, batch_results, lead_times, operations):
+    for routes in (
+        runs,
+        jobs,
+        results,
+        imports,
+        instances,
+        batches,
+        batch_results,
+        lead_times,
+        operations,
+        page,
+    ):
         app.include_router(routes.router)
-    app.add_api_route("/", lambda: RedirectResponse("docs"), name="home", include_in_schema=False)
     _document_problems(app)
     return app
 

@@ -12,6 +12,7 @@ from starlette.exceptions import HTTPException
 
 from service.errors import NotFound, Refused, Unavailable
 from service.store.database import OUTAGES
+from solver_core.formats.messages import Choice, choices_of
 
 MEDIA_TYPE = "application/problem+json"
 _MOST_ERRORS = 50
@@ -23,6 +24,9 @@ log = structlog.get_logger()
 class FieldError(BaseModel):
     field: str = Field(description="A path such as `lead_time.max_late` or `demand.3`, or a place in a file.")
     message: str
+    choices: list[Choice] = Field(
+        [], description="For a doubt about a file: each answer that would settle it."
+    )
 
 
 class Problem(BaseModel):
@@ -74,6 +78,7 @@ def _field_error(path: Sequence[str | int], fault: Mapping[str, Any]) -> FieldEr
     return FieldError(
         field=_printable(".".join(map(str, path)))[:_LONGEST_FIELD] or "body",
         message=_printable(fault["msg"]),
+        choices=choices_of(fault),
     )
 
 

@@ -15,15 +15,15 @@ MULTIPART = Form(media_type="multipart/form-data")
 _turns = asyncio.Semaphore(2)
 
 
-def _leave_blank(schema: dict[str, Any]) -> None:
+def leave_blank(schema: dict[str, Any]) -> None:
     """Otherwise /docs fills in each optional text with the word "string", and sends that."""
     for name, field in schema["properties"].items():
-        if name != "file" and field.get("default") is None:
+        if name not in schema.get("required", ()) and field.get("default") is None:
             field.setdefault("examples", [""])
 
 
 class Upload(Model):
-    model_config = ConfigDict(json_schema_extra=_leave_blank)
+    model_config = ConfigDict(json_schema_extra=leave_blank)
 
     file: UploadFile = Field(description="Sent as a file, with its name.")
 

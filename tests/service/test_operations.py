@@ -35,8 +35,7 @@ def test_metrics_count_and_time_a_job_and_outlive_it(client):
 
 
 def test_docs_load_only_from_the_service(api_client):
-    page = api_client.get("/", follow_redirects=True)
-    assert page.url.path == "/docs"
+    page = api_client.get("/docs")
     links = re.findall(r'(?:src|href)="([^"]+)"', page.text)
     assert links and all(link.startswith("/") and api_client.get(link).is_success for link in links)
 
