@@ -27,8 +27,9 @@ class Schedule:
     """The solves of a study, by label. It holds no state, and reads a result only to build a request.
 
     A solve's *inputs* are the solves that its cost budget is worked out from: it cannot run without their
-    plans. Its *neighbour* is the solve with the next tighter cost budget over the same scenarios. That plan
-    meets the looser one too, and is usually the best one known for it.
+    plans. It starts from the plan of its *neighbour*, if that has one. For R* that is the solve with the next
+    tighter cost budget over the same scenarios, and for min-max the one over all scenarios. Either plan does
+    at least as well in the looser problem, and is often the best one known for it.
     """
 
     def __init__(self, instance: Instance, request: StudyRequest, limits: Limits) -> None:
@@ -68,11 +69,13 @@ class Schedule:
         }
         if point.pessimism:
             fields["pessimism"] = point.pessimism
+        start = result_of(self._neighbours[label]) if label in self._neighbours else None
         if inputs := [result for needed in self._inputs[label] if (result := result_of(needed))]:
             fields["cost_budget"] = min(self._cost_budget(point, inputs), LARGEST_COST)
-            neighbour = result_of(self._neighbours[label]) if label in self._neighbours else None
             # At ratio 1 the min-max plan may be the only one within the cost budget.
-            start = neighbour if neighbour and neighbour.cost_budget_met else inputs[0]
+            if start is None or start.is_fallback:
+                start = inputs[0]
+        if start:
             fields["start_quantities"] = start.plan.quantities
         fields["no_cost_budget"] = fields["cost_budget"] is None
         return SolveRequest.model_validate(fields)
@@ -144,16 +147,19 @@ def _inputs(point: Point) -> list[Point]:
 
 
 def _neighbours(points: StudyPoints) -> dict[str, str]:
-    """By label, the solve that each R* solve starts from. Points are shown by rising cost budget."""
+    """By label, the solve that each one starts from. Points are shown by rising cost budget."""
     chains: dict[object, list[str]] = defaultdict(list)
     for point in points.shown:
         if point.frontier_point or point.ratio is not None:
             chains["frontier" if point.frontier_point else point.uncertainty].append(
                 points.solved_as(point).label
             )
-    return {
+    tighter = {
         label: chain[place - 1]
         for chain in chains.values()
         for place, label in enumerate(chain)
         if place % _LONGEST_CHAIN
     }
+    widest = points.solved_as(Point("min_max"))
+    narrower = [point for point in points.distinct if point.rule.worst and point != widest]
+    return tighter | {point.label: widest.label for point in narrower}

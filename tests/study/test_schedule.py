@@ -61,7 +61,9 @@ def test_ratios_wait_for_one_min_max_cost_and_share_it(basis, behind):
     request = StudyRequest(budgets=[2], cost_budget_ratios=[1, 1.5], cost_budget_basis=basis)
     finished = first_round(request)
     assert not any(label.startswith("R*") for label in finished)
-    ready = asks(SMALL, request, {behind: finished[behind], "R* 1, count 2": None})
+    narrower = asks(SMALL, request, finished)["min-max, count 2"]
+    finished["min-max, count 2"] = solve(SMALL, narrower)
+    ready = asks(SMALL, request, finished | {"R* 1, count 2": None})
     assert len(ready) == len(finished) + 2
     for ratio in (1, 1.5):
         ask = ready[f"R* {ratio}, count 2"]
@@ -95,7 +97,8 @@ def test_the_frontier_steps_from_the_safest_budget_toward_its_hopeful_end():
 def test_a_failed_solve_takes_only_those_that_need_it_out_of_the_total():
     request = StudyRequest(budgets=[1, 2], cost_budget_ratios=[1, 1.5])
     schedule = Schedule(SMALL, request, Limits())
-    ended = dict.fromkeys(schedule.ready({}), True) | {"min-max, count 1": False, "R* 1, count 2": False}
+    ended = dict.fromkeys(schedule.ready({}), True)
+    ended |= {"min-max, count 1": False, "min-max, count 2": True, "R* 1, count 2": False}
     ready = schedule.ready(ended)
     assert schedule.total(ended) == len(ready) == schedule.total({}) - 2
     assert [label for label in ready if "R*" in label] == ["R* 1, count 2", "R* 1.5, count 2"]
@@ -113,6 +116,15 @@ def test_a_looser_cost_budget_starts_from_the_plan_of_the_next_tighter_one():
     assert list(start) != finished["min-max, all"].plan.quantities
 
 
+def test_min_max_over_fewer_scenarios_starts_from_the_plan_for_all_and_can_do_without():
+    request = StudyRequest(budgets=[2], cost_budget_ratios=[])
+    finished = first_round(request)
+    assert "min-max, count 2" not in finished
+    start = asks(SMALL, request, finished)["min-max, count 2"].start_quantities
+    assert list(start) == finished["min-max, all"].plan.quantities
+    assert asks(SMALL, request, {"min-max, all": None})["min-max, count 2"].start_quantities is None
+
+
 def test_many_ratios_take_few_rounds_and_read_few_results():
     request = StudyRequest(budgets=[], cost_budget_ratios=[1 + step / 100 for step in range(190)])
     schedule = Schedule(SMALL, request, Limits())
@@ -123,7 +135,7 @@ def test_many_ratios_take_few_rounds_and_read_few_results():
     assert rounds == 6
     read, safest = [], solve(SMALL, schedule.request("min-max, all", {}.get))
     schedule.request("R* 2.01, all", lambda label: read.append(label) or safest)
-    assert read == ["min-max, all", "R* 2, all"]
+    assert sorted(read) == ["R* 2, all", "min-max, all"]
 
 
 def test_patience_reaches_every_solve():
@@ -136,7 +148,7 @@ def test_what_a_study_leaves_out_gives_way_to_the_real_limits():
     check_study(wide, StudyRequest(), limits)
     ready = asks(wide, StudyRequest(), limits=limits)
     assert {(ask.samples, ask.time_limit) for ask in ready.values()} == {(500, 2)}
-    assert "min-max, count 49" in set(asks(wide, StudyRequest())) - set(ready)
+    assert "min-min, count 49" in set(asks(wide, StudyRequest())) - set(ready)
     for ask in ready.values():
         check_request(wide, ask, limits)
     for field, value in (("samples", 10_000), ("budgets", [49])):
