@@ -15,6 +15,7 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
+from itertools import product
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -25,6 +26,8 @@ from tests.support.servers import Postgres
 from tests.support.service import Deployment
 
 SIZES = (25_000, 50_000, 100_000)
+# The columns of a wide sheet. More would not fit the limits on an upload and its unpacked size.
+WEEKS = {"csv": 40, "xlsx": 20}
 MOST_SECONDS, MOST_MB, LONGEST_WAIT, MOST_GROWTH = 10, 500, 1, 1.5
 DEFAULTS = {"holding_cost": 0.4, "backorder_cost": 6, "lead_time": {"nominal": 2, "max_late": 2}}
 HEADER = ("Order", "Line", "Plant", "Customer", "Item Code", "Delivery Date", "Qty", "Unit", "Price", "Buyer")
@@ -39,13 +42,30 @@ def order_lines(count):
         yield *order, *demand, "pcs", draw(10_000) / 100, f"Buyer {draw(20)}"
 
 
-def sheet(folder, format, count):
+def forecasts(count, weeks):
+    """A column for each week, and a row for each of an item's 50 customers."""
+    draw = random.Random(0).randrange
+    for line in range(count):
+        yield f"ITEM-{line // 50:05}", f"Customer {line % 50}", *(draw(500) for _ in range(weeks))
+
+
+def table(layout, format, count):
+    """The header, the rows, and where in a row the demand is."""
+    if layout == "long":
+        return HEADER, order_lines(count), slice(HEADER.index("Qty"), HEADER.index("Qty") + 1)
+    weeks = WEEKS[format]
+    header = ("Item", "Customer", *(f"2027-W{week + 1:02}" for week in range(weeks)))
+    return header, forecasts(count, weeks), slice(2, None)
+
+
+def sheet(folder, layout, format, count):
+    header, rows, _ = table(layout, format, count)
     if format == "csv":
-        return write_sheet("Orders", HEADER, order_lines(count), format)
+        return write_sheet("Orders", header, rows, format)
     # With shared strings, as Excel saves it.
     with xlsxwriter.Workbook(folder / "orders.xlsx", {"default_date_format": "yyyy-mm-dd"}) as book:
         page = book.add_worksheet()
-        for number, row in enumerate([HEADER, *order_lines(count)]):
+        for number, row in enumerate([header, *rows]):
             page.write_row(number, 0, row)
     return (folder / "orders.xlsx").read_bytes()
 
@@ -54,7 +74,10 @@ def measure(deployment, name, content):
     """The import's reply and seconds, the API's peak MB, and the seconds of each other request."""
     api, importer, other = deployment.start_api(), deployment.client(), deployment.client()
     stored = other.expect(201, "POST", "/v1/instances", DEFAULTS | {"demand": [1] * 52})
-    form = {"files": {"file": (name, content)}, "data": {"defaults": json.dumps(DEFAULTS)}}
+    form = {
+        "files": {"file": (name, content)},
+        "data": {"defaults": json.dumps(DEFAULTS), "sum_sites": "true"},
+    }
     waits, started = [], time.perf_counter()
     with ThreadPoolExecutor(1) as pool:
         upload = pool.submit(importer.post, "/v1/instances/import", **form)
@@ -69,23 +92,24 @@ def measure(deployment, name, content):
     return upload.result().raise_for_status().json(), seconds, peak, waits
 
 
-def run(deployment, format):
+def run(deployment, layout, format):
     """Prints a row for each size, and yields the targets missed."""
     per_row = []
     for count in SIZES:
-        content = sheet(deployment.folder, format, count)
+        content = sheet(deployment.folder, layout, format, count)
         reply, seconds, peak, waits = measure(deployment, f"orders.{format}", content)
         total = sum(sum(instance["demand"]) for instance in reply["instances"])
-        assert total == sum(line[HEADER.index("Qty")] for line in order_lines(count))
+        _, rows, demand = table(layout, format, count)
+        assert total == sum(sum(row[demand]) for row in rows)
         print(
-            f"| {format} | {count:,} | {len(content) / 1e6:.1f} MB | {seconds:.1f} s | {peak:.0f} MB "
+            f"| {layout} {format} | {count:,} | {len(content) / 1e6:.1f} MB | {seconds:.1f} s | {peak:.0f} MB "
             f"| {statistics.median(waits) * 1000:.0f} ms | {max(waits) * 1000:.0f} ms |"
         )
         per_row.append(seconds / count)
         if seconds > MOST_SECONDS or peak > MOST_MB or max(waits) > LONGEST_WAIT:
-            yield f"{count:,} rows of {format}"
+            yield f"{count:,} rows of {layout} {format}"
     if per_row[-1] > MOST_GROWTH * per_row[0]:
-        yield f"linear growth for {format}"
+        yield f"linear growth for {layout} {format}"
 
 
 def time_refusal(deployment):
@@ -112,7 +136,9 @@ def main():
         Postgres() as postgres,
         Deployment(postgres, Path(scratch)) as deployment,
     ):
-        missed = [*run(deployment, "csv"), *run(deployment, "xlsx"), *time_refusal(deployment)]
+        kinds = product(("long", "wide"), ("csv", "xlsx"))
+        missed = [miss for layout, format in kinds for miss in run(deployment, layout, format)]
+        missed += time_refusal(deployment)
     return f"Missed the target: {', '.join(missed)}" if missed else None
 
 

@@ -9,6 +9,7 @@ import pytest
 from pydantic import ValidationError
 
 from solver_core.formats.instances import read_instances
+from solver_core.formats.messages import choices_of
 from solver_core.formats.options import FileLimits, ImportOptions
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -89,3 +90,32 @@ def edited(content, old, new, part=SHEET):
     parts = unpacked(content)
     assert old in parts[part]
     return packed(parts | {part: parts[part].replace(old, new)})
+
+
+def lines(text):
+    """A sheet from rows that are written with " / " between them."""
+    return "".join(f"{line.strip()}\n" for line in text.split(" / "))
+
+
+def starting(start, period="week"):
+    return {"calendar": {"start": start, "period": period}}
+
+
+def by_period(text, defaults=WEEKS, **options):
+    """Each item's demand in the periods that have any."""
+    return {
+        item.name: {period: need for period, need in enumerate(item.demand, item.first_demand_period) if need}
+        for item in read(lines(text), defaults=defaults, **options).instances
+    }
+
+
+def answers(text, defaults=WEEKS, reader=by_period, **options):
+    """The refusal of a sheet, and what is read with each answer that it offers."""
+    with pytest.raises(ValidationError) as caught:
+        reader(text, defaults, **options)
+    fault = caught.value.errors()[0]
+    results = {}
+    for choice in choices_of(fault):
+        setting = f"{choice.option}={choice.value}"
+        results[setting] = reader(text, defaults, **options | {choice.option: choice.value})
+    return fault["msg"], results

@@ -51,7 +51,9 @@ def _one_unit(days: list[date]) -> Unit:
 
 
 def _units_by_step(days: list[date]) -> dict[date, Unit]:
-    if (only := _one_unit(days)) != "day":
+    only = _one_unit(days)
+    has_months = any(day.day == 1 and after == months_later(day, 1) for day, after in pairwise(days))
+    if only == "month" or (only == "week" and not has_months):
         return dict.fromkeys(days, only)
     unit: Unit = "day"
     units: dict[date, Unit] = {}

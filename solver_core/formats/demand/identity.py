@@ -10,23 +10,13 @@ from solver_core.formats.messages import doubt, either, quoted
 from solver_core.formats.sheets.contents import is_date, mostly, sample
 from solver_core.formats.sheets.headings import heading
 from solver_core.formats.sheets.item_column import may_be_line_numbers
-from solver_core.formats.sheets.number_spellings import is_number, readings
+from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.rows import Cell, cell_text
 from solver_core.formats.sheets.table import Table
 from solver_core.formats.words import means
 
 _CODE = re.compile(r"\d{4,}|0\d+")
-_NOT_THE_ITEM = (
-    "line_detail",
-    "period_column",
-    "due_date",
-    "plain_date",
-    "entry_date",
-    "year",
-    "status",
-    "site",
-)
-_ROWS_COMPARED = 40
+_TIMES = ("period_column", "due_date", "plain_date", "entry_date", "year")
 
 
 def settle_item_column(table: Table, *, is_wide: bool) -> None:
@@ -71,7 +61,10 @@ def _are_line_numbers(table: Table) -> bool:
 def _may_be_the_item(table: Table, position: int, *, is_wide: bool) -> bool:
     title = table.headings[position]
     cells = table.cells[position]
-    if title.means(*_NOT_THE_ITEM) or title.mentions("summary") or position in table.found.header.periods:
+    if title.means("line_detail", "status", "site") or title.mentions("summary"):
+        return False
+    # In a wide sheet the header above the items may speak of the periods to its right.
+    if position in table.found.header.periods or (title.means(*_TIMES) and (position or not is_wide)):
         return False
     if mostly(cells, is_number):
         is_left = not is_wide or position < min(table.found.header.periods)
@@ -97,7 +90,6 @@ def refuse_unlike_rows(table: Table, buckets: Sequence[int]) -> None:
     """
     items = table.columns.get("item") or [None] * len(table.numbers)
     if len(set(items)) == len(items):
-        _refuse_outline(table, is_wide=not buckets)
         return
     times = list(zip(items, buckets, strict=True)) if buckets else items
     for position in table.unread():
@@ -107,12 +99,11 @@ def refuse_unlike_rows(table: Table, buckets: Sequence[int]) -> None:
         if title.means("variant"):
             _refuse_differences(table, position, items)
         elif (
-            title.means("version")
+            title.means("version", *(() if buckets else _TIMES))
             or _mixes_forecast_and_orders(table, position)
             or _may_split(table, position, items, is_wide=not buckets)
         ):
             _refuse_differences(table, position, times)
-    _refuse_outline(table, is_wide=not buckets)
 
 
 def _mixes_forecast_and_orders(table: Table, position: int) -> bool:
@@ -138,32 +129,7 @@ def _refuse_differences(table: Table, position: int, groups: Sequence[Hashable])
         if first.setdefault(group, cell) != cell:
             choices = [table.ignoring(position, "Add them up")]
             choices += [table.keeping(position, [value]) for value in sample(table.cells[position])[:20]]
-            choices.insert(2, table.naming("item", position))
+            if "item" not in table.columns or not table.heading("item").means("item"):
+                choices.insert(2, table.naming("item", position))
             values = f"{quoted(cell_text(cell))} would be added to one for {quoted(cell_text(first[group]))}"
             raise doubt(f"{table.place(position, row)}: the row for {values}; {either(choices[:3])}", choices)
-
-
-def _refuse_outline(table: Table, *, is_wide: bool) -> None:
-    """A pivot in compact form lists groups and their members in one column, with each group's sum on top."""
-    is_a_pivot = is_wide and "item" in table.columns and table.heading("item").means("row_labels")
-    if not is_a_pivot or table.layout.roles["item"].named:
-        return
-    columns = [table.column(position) for position in table.found.header.periods]
-    rows = [
-        [_amount(column[row]) for column in columns] for row in range(min(len(table.numbers), _ROWS_COMPARED))
-    ]
-    sums = [0.0] * len(columns)
-    for row in rows[1:]:
-        sums = [total + amount for total, amount in zip(sums, row, strict=True)]
-        if sums == rows[0] and any(sums):
-            choices = [table.naming("item", table.positions["item"])]
-            message = (
-                f"{table.place('item', 0)} is the sum of the rows under it, so the pivot may nest two fields"
-            )
-            raise doubt(
-                f"{message}; show it in tabular form, or if each row is an item, {either(choices)}", choices
-            )
-
-
-def _amount(cell: Cell | None) -> float:
-    return float(next(iter(readings(cell).values()), 0)) if cell is not None else 0.0

@@ -10,6 +10,7 @@ from solver_core.formats.sheets.contents import holding, is_date, mostly, sample
 from solver_core.formats.sheets.headers import Candidates, Columns, Headings, Layout, Role
 from solver_core.formats.sheets.item_column import item_role
 from solver_core.formats.sheets.number_spellings import is_number
+from solver_core.formats.sheets.rows import cell_text
 from solver_core.formats.sheets.statuses import STATUS_ROLES, state_of
 from solver_core.formats.words import means
 
@@ -62,7 +63,13 @@ def _statuses(groups: Candidates, headings: Headings, columns: Columns) -> Candi
 def _flags(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
     """Under "Cancelled" may stand a quantity, as well as a mark."""
     return [
-        [at for at in group if not _are_quantities(columns, at) or _is_a_code(headings, at)]
+        [
+            at
+            for at in group
+            if not _are_quantities(columns, at)
+            or _is_a_code(headings, at)
+            or _is_a_tick(headings, columns, at)
+        ]
         for group in groups
     ]
 
@@ -75,8 +82,16 @@ def _are_quantities(columns: Columns, position: int) -> bool:
     return mostly(columns.get(position, ()), is_number)
 
 
+def _is_a_tick(headings: Headings, columns: Columns, position: int) -> bool:
+    """ "Cancelled" with only 0 and 1 under it."""
+    is_binary = {cell_text(cell) for cell in sample(columns.get(position, ()))} <= {"0", "1", "-1"}
+    return is_binary and headings[position].means("cancelled_flag", "closed_flag")
+
+
 def _quantities(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
     def fits(position: int) -> bool:
+        if _is_a_tick(headings, columns, position):
+            return False
         return _are_quantities(columns, position) or (
             position in columns and headings[position].mentions("quantity")
         )

@@ -1,6 +1,7 @@
 """Which rows still ask for goods: not those that are cancelled, closed, or another figure than demand."""
 
 from collections.abc import Collection
+from itertools import islice
 
 from solver_core.formats.messages import doubt, either, listed, quoted
 from solver_core.formats.sheets.contents import is_date, mostly, sample
@@ -8,7 +9,7 @@ from solver_core.formats.sheets.headings import heading
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.statuses import read_states, state_of, states_by_column
 from solver_core.formats.sheets.table import Key, Table
-from solver_core.formats.words import means, spelling
+from solver_core.formats.words import mentions, pattern, spelling
 
 _REASONS = {"cancelled": "is cancelled", "closed": "is closed", "draft": "is only a draft or a quotation"}
 _ONCE_AN_ITEM = (
@@ -100,25 +101,33 @@ def drop_settled_lines(table: Table) -> None:
 
 
 def _find_unnamed_status(table: Table) -> None:
-    """A column that says "Cancelled" is a status, whatever its header."""
+    """A column that says "Cancelled" is a status, whatever its header. A remark that does is asked about."""
     for position in table.unread():
-        values = sample(table.cells[position])
-        if len(values) > _FEW_KINDS or not any(state_of(cell) in ("cancelled", "closed") for cell in values):
-            continue
         title = table.headings[position]
         if title.means("customer", "description") or title.mentions("payment"):
             continue
-        if mostly(values, lambda cell: state_of(cell) != "unknown") and not title.means("note"):
+        values = table.distinct(position)
+        states = {cell: state_of(cell) for cell in values} if len(values) <= _FEW_KINDS else {}
+        if title.means("line_kind"):
+            drafts = {cell for cell, state in states.items() if state == "draft"}
+            rows = [row for row, cell in enumerate(table.cells[position]) if cell in drafts]
+            drop_lines(table, () if is_vouched_for(table, position, drafts) else rows, _REASONS["draft"])
+        telling = [cell for cell, state in states.items() if state in ("cancelled", "closed")]
+        if telling and mostly(values, lambda cell: state_of(cell) != "unknown") and not title.means("note"):
             table.assign(f"status#{len(table.headings) + position}", position)
             continue
-        telling = [
-            cell for cell in values if state_of(cell) in ("cancelled", "closed") and not means(cell, "yes")
-        ]
+        telling = telling or list(islice(filter(_speaks_of_cancelling, values), _FEW_KINDS))
         if telling and not is_vouched_for(table, position, telling):
             choices = [table.keeping(position, telling, negated=True), table.ignoring(position)]
             place = table.first_place(position, telling[0])
             message = f"{place}: {quoted(telling[0])} may mean that the row is not owed"
             raise doubt(f"{message}; {either(choices)}", choices)
+
+
+def _speaks_of_cancelling(cell: Cell) -> bool:
+    if not isinstance(cell, str) or (cell.isascii() and not pattern("status_cancelled").search(cell.lower())):
+        return False
+    return mentions(cell, "status_cancelled", longest=1)
 
 
 def _reject_unclear(table: Table, key: str, *, has_rest: bool) -> None:

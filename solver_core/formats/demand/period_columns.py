@@ -88,6 +88,10 @@ def _period_column(column: Heading) -> PeriodColumn | None:
         if mentions(text, "summary") and not means(text, "demand"):
             if part is column.parts[-1] or not times:
                 return None
+        elif means(text, "weekday", "column_labels"):
+            continue
+        elif means(text, "thousands", "hundreds") and not text.isdecimal():
+            remarks.append(text)
         elif stated := _year_in(text):
             year = stated
         elif split := next(_splits(part), None):
@@ -95,7 +99,7 @@ def _period_column(column: Heading) -> PeriodColumn | None:
             remarks.append(split[1])
         elif means(text, "period_column", "week_ending", "plain_date", "due_date"):
             hint = hint_of(heading((text,)))
-        elif not means(text, "weekday", "column_labels"):
+        else:
             remarks.append(text)
     if not times or (year and _year_in(cell_text(column.parts[-1])) and not any(map(_is_a_label, times))):
         return None

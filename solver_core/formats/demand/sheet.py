@@ -25,8 +25,9 @@ from solver_core.formats.demand.quantities import (
     signed_as_demand,
 )
 from solver_core.formats.demand.spans import PAST
+from solver_core.formats.demand.stacking import refuse_second_table, refuse_unmarked_subtotals
 from solver_core.formats.demand.timeline import Timeline, time_role, timeline_of_columns, timeline_of_rows
-from solver_core.formats.demand.wide import demand_columns, overdue_columns, subtotal_columns
+from solver_core.formats.demand.wide import demand_columns, overdue_columns, subtotal_columns, with_years
 from solver_core.formats.draft import check_size
 from solver_core.formats.items.break_columns import BreakColumns, find_break_columns
 from solver_core.formats.items.facts import Facts
@@ -36,13 +37,15 @@ from solver_core.formats.items.values import CELL_UNITS, blank_placeholders, che
 from solver_core.formats.messages import Warnings, bad_file, quoted
 from solver_core.formats.options import FileLimits, ImportOptions
 from solver_core.formats.sheet_items import SheetItems
+from solver_core.formats.sheets.contents import mostly
+from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.numbers import Numbers, read_numbers
 from solver_core.formats.sheets.table import Key, Table, read_table
 from solver_core.formats.sheets.tidy import tidy
 from solver_core.formats.sheets.units import title_multiple
 from solver_core.problem.limits import Limits
 
-_ONLY_IN_ROWS = ("period", "date", "year", "demand", "scheduled_receipts", "delivered_on", *LINE_FIGURES)
+_ONLY_IN_ROWS = ("period", "date", "demand", "scheduled_receipts", "delivered_on", *LINE_FIGURES)
 _MAY_BE_NONE = (
     "safety_stock",
     "max_stock",
@@ -96,6 +99,10 @@ def read_demand(
     ]
     figures = [*amounts, *fields, *breaks.figures()]
     _keep_demand_rows(table, figures, is_wide=bool(columns))
+    if columns and "year" in table.columns:
+        columns = with_years(table, columns)
+        amounts = [*columns, *overdue]
+        figures = list(dict.fromkeys([*amounts, *figures]))
     blank_placeholders(table, [*(field for field in fields if field in _MAY_BE_NONE), *breaks.figures()])
     if not columns:
         _drop_lines_with_nothing_open(table, options)
@@ -106,6 +113,7 @@ def read_demand(
         demand = _wide_demand(table, columns, overdue, numbers, options, limits.max_periods)
     else:
         demand = _long_demand(table, {key: numbers[key] for key in amounts}, options, limits.max_periods)
+    refuse_second_table(table, demand.timeline.buckets)
     refuse_unlike_rows(table, demand.timeline.buckets)
     values = item_values(
         table, {f: numbers[f] for f in fields}, demand.timeline.period, options.lead_time_unit
@@ -130,6 +138,8 @@ def read_demand(
 def _period_columns(table: Table, options: ImportOptions) -> dict[int, PeriodColumn]:
     for key in (key for key in _ONLY_IN_ROWS if key in table.columns):
         table.unassign(key)
+    if "year" in table.columns and not mostly(table.columns["year"], is_number):
+        table.unassign("year")
     columns = demand_columns(table, options.demand_column)
     for position in columns:
         table.use(position, "demand")
@@ -221,6 +231,7 @@ def _wide_demand(
         at: in_units(table, at, numbers[at], title) for at in (*timeline.shares, *overdue)
     }
     signed = signed_as_demand(table, quantities, options)
+    refuse_unmarked_subtotals(table, signed)
     owed = overdue_columns_of(table, timeline, signed, options)
     if max(map(max, timeline.shares.values())) == PAST and not owed:
         raise all_is_past(table, timeline, max(columns))

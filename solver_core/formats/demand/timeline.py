@@ -52,7 +52,8 @@ def timeline_of_rows(
     hint = hint_of(table.heading(role))
     if "year" in table.columns and table.heading("year").means("fiscal_year"):
         hint = hint._replace(is_fiscal=True)
-    pairs = list(zip(table.columns[role], _years(table, role), strict=True))
+    years = years_of_rows(table) if role == "period" else [None] * len(table.numbers)
+    pairs = list(zip(table.columns[role], years, strict=True))
     first_rows: dict[tuple[Cell | None, int | None], int] = {}
     for row, pair in enumerate(pairs):
         first_rows.setdefault(pair, row)
@@ -76,7 +77,7 @@ def timeline_of_rows(
     for row, bucket in enumerate(buckets if times.faults else ()):
         if bucket in times.faults:
             table.reject(row, f"{table.place(role, row)}: {times.faults[bucket]}")
-    if times.lack_years:
+    if times.lack_years or times.unit in ("week", "month"):
         _refuse_a_second_year(table, role, buckets)
     _warn_of_monthly_days(cells, timeline)
     return timeline
@@ -128,9 +129,9 @@ def _given_start_and_period(options: ImportOptions) -> tuple[date | None, str | 
     return start, calendar.period if "period" in given else None
 
 
-def _years(table: Table, role: str) -> Sequence[int | None]:
+def years_of_rows(table: Table) -> Sequence[int | None]:
     """Each row's year, from a column of them."""
-    if "year" not in table.columns or role == "date":
+    if "year" not in table.columns:
         return [None] * len(table.numbers)
     years: dict[Cell | None, int | None] = {}
     for cell in table.distinct("year"):
@@ -171,7 +172,7 @@ def _timeline(
 
 def _refuse_a_second_year(table: Table, role: str, buckets: list[int]) -> None:
     """Rows that run through a whole year and on would be added to those of its start."""
-    if len(set(buckets)) not in (4, 12, 52, 53):
+    if len(set(buckets)) not in (12, 52, 53):
         return
     texts = [
         column
@@ -179,8 +180,9 @@ def _refuse_a_second_year(table: Table, role: str, buckets: list[int]) -> None:
         if at in table.unread() or at == table.positions.get("item")
     ]
     seen: dict[Hashable, int] = {}
+    cycle = len(set(buckets))
     for row, key in enumerate(zip(buckets, *texts, strict=True)):
-        if row - seen.setdefault(key, row) >= len(set(buckets[:200])) >= 12:
+        if row - seen.setdefault(key, row) >= cycle and len(set(buckets[row - cycle : row])) == cycle:
             again = f"stands again after a whole year, as in row {table.numbers[seen[key]]}"
             raise bad_file(
                 f"{table.place(role, row)}: {quoted(table.columns[role][row])} {again}; add a year column"

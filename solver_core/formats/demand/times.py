@@ -100,7 +100,7 @@ def _labels(cells: TimeCells) -> dict[int, Label]:
         if cells.are_dates and label.unit is None and label.year is None:
             continue
         labels[index] = label._replace(year=label.year or stamp.year)
-    short = {index: label for index, label in labels.items() if without_year(cells.stamps[index].cell)}
+    short = {i: label for i, label in labels.items() if label.is_named and without_year(cells.stamps[i].cell)}
     if short and not _are_months(cells, short):
         return {index: label for index, label in labels.items() if index not in short}
     return labels
@@ -257,7 +257,8 @@ def _counted(cells: TimeCells, labels: Mapping[int, Label]) -> Times:
             f"{cells.about(next(i for i, label in labels.items() if label.unit != cells.period))}{message}"
         )
     return Times(
-        spans={i: _counted_span(cells.start, labels[i].unit, number) for i, number in times.numbers.items()}
+        spans={i: _counted_span(cells.start, labels[i].unit, number) for i, number in times.numbers.items()},
+        unit=first.unit,
     )
 
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 
 from solver_core.formats.demand.period_columns import PeriodColumn, period_columns
 from solver_core.formats.demand.spans import Span
-from solver_core.formats.messages import Choice, doubt, either, listed
+from solver_core.formats.demand.timeline import years_of_rows
+from solver_core.formats.messages import Choice, bad_file, doubt, either, listed
 from solver_core.formats.sheets.contents import mostly
 from solver_core.formats.sheets.headings import heading
 from solver_core.formats.sheets.number_spellings import is_number
@@ -17,6 +18,7 @@ from solver_core.problem.fields import refusal
 
 _ROWS_COMPARED = 200
 _WEEK = 7
+_MOST_YEARS = 10
 
 
 def demand_columns(table: Table, named: str | None) -> dict[int, PeriodColumn]:
@@ -58,6 +60,31 @@ def _is_no_demand(measure: str) -> bool:
     return column.means("no_demand", "actual_letters") or any(
         map(column.mentions, ("money", "currency", "percent"))
     )
+
+
+def with_years(table: Table, columns: Mapping[int, PeriodColumn]) -> dict[int, PeriodColumn]:
+    """For a sheet with a row for each item and year: gives each year its own columns."""
+    if any(column.stamp.has_year for column in columns.values()):
+        table.unassign("year")
+        return dict(columns)
+    years = years_of_rows(table)
+    if not any(years):
+        return dict(columns)
+    first, *later = sorted(set(filter(None, years)))
+    if len(later) > _MOST_YEARS:
+        raise bad_file(
+            f"{table.header_place('year')} holds {len(later) + 1} years; choose some with `keep_rows`"
+        )
+    unfolded = {}
+    for year in (*later, first):
+        for position, column in columns.items():
+            cells = [
+                cell if own == year else None for cell, own in zip(table.column(position), years, strict=True)
+            ]
+            own = position if year == first else table.add_copy(position)
+            table.cells[own] = cells
+            unfolded[own] = column._replace(stamp=column.stamp._replace(year=year))
+    return dict(sorted(unfolded.items()))
 
 
 def overdue_columns(table: Table) -> list[int]:

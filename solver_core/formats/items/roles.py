@@ -87,7 +87,7 @@ _TELLING = {
     "service_level": ("service_level",),
     "setup_cost": ("setup_cost",),
     "holding_cost": ("holding_cost",),
-    "delivered": ("delivered",),
+    "delivered": ("delivered", "closed_flag"),
     "cancelled": ("status_cancelled",),
     "open": ("open_quantity", "bare_open"),
 }

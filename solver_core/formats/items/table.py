@@ -1,8 +1,9 @@
 """The item table of a weekly run: a row for each item, with its stock, price and order rules."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
-from solver_core.formats.items.break_columns import find_break_columns
+from solver_core.formats.items.break_columns import break_column, find_break_columns
 from solver_core.formats.items.facts import Facts
 from solver_core.formats.items.grouping import gather, rows_by_item
 from solver_core.formats.items.roles import (
@@ -16,7 +17,7 @@ from solver_core.formats.items.values import CELL_UNITS, blank_placeholders, che
 from solver_core.formats.messages import Warnings, bad_file, doubt, either, listed, quoted
 from solver_core.formats.options import FileLimits, ItemTableOptions
 from solver_core.formats.sheet_items import SheetItems
-from solver_core.formats.sheets.headers import Layout, Role
+from solver_core.formats.sheets.headers import Candidates, Headings, Layout, Role
 from solver_core.formats.sheets.item_column import item_role
 from solver_core.formats.sheets.numbers import read_numbers
 from solver_core.formats.sheets.table import Key, Table, read_table
@@ -44,7 +45,11 @@ def item_layout(options: ItemTableOptions) -> Layout:
         "unit": replace(LABEL_ROLES["unit"], meanings=("stock_unit", "unit")),
         "bin": Role("part of the stock", ("bin",), many=True),
     }
-    return Layout(roles, [["item"]], other_tables=("supply",), least_roles=2)
+    return Layout(roles, [["item"]], other_tables=("supply",), says_enough=_tells_of_items)
+
+
+def _tells_of_items(headings: Headings, found: Mapping[str, Candidates]) -> bool:
+    return len(found) > 1 or any(map(break_column, headings.values()))
 
 
 def read_item_table(
@@ -63,7 +68,8 @@ def read_item_table(
     breaks = find_break_columns(table)
     fields = [key for key in _FIGURES if key in table.columns]
     figures: list[Key] = [*fields, *breaks.figures()]
-    tidy(table, labels=["item"], figures=figures)
+    # With a row for each break, the item may stand only in the first.
+    tidy(table, labels=["item"], figures=[key for key in figures if key != breaks.row_quantity])
     if not table.numbers or not table.distinct("item"):
         raise bad_file(f"the column {quoted(table.title('item'))} names no item")
     refuse_near_misses(table)

@@ -2,13 +2,13 @@
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
 from pydantic import ValidationError
 
-from solver_core.formats.messages import Choice, bad_file, doubt, quoted
+from solver_core.formats.messages import Choice, bad_file, doubt, either, quoted
 from solver_core.formats.options import FileLimits
 from solver_core.formats.sheets.header_search import Found, read_header
 from solver_core.formats.sheets.headers import Layout
@@ -27,11 +27,18 @@ _DIGITS = re.compile(r"\d+")
 
 @dataclass
 class Body:
-    """`repeats` are the rows in which the header stands again, and `other_table` those after the end."""
+    """A table's rows by their numbers in the file, and its cells by column.
+
+    Attributes:
+        repeats: The rows in which the header stands again.
+        restarts: Those of them that follow an empty row or a title, and so may start another table.
+        other_table: The rows after the table's end.
+    """
 
     numbers: list[int] = field(default_factory=list)
     cells: dict[int, list[Cell | None]] = field(default_factory=dict)
     repeats: list[int] = field(default_factory=list)
+    restarts: list[int] = field(default_factory=list)
     other_table: list[int] = field(default_factory=list)
 
 
@@ -71,6 +78,7 @@ def _own_rows(found: Found, layout: Layout, body: Body, limits: FileLimits) -> I
         after_a_break = row.number > previous.number + 1 or len(previous.cells) == 1
         if row.cells in header_cells:
             body.repeats.append(row.number)
+            body.restarts += [row.number] if after_a_break and not page_titles else []
         elif (short and page_titles and _without_digits(row) in page_titles) or (
             len(row.cells) == 1 and _RULE.fullmatch(str(*row.cells.values()))
         ):
@@ -115,15 +123,18 @@ def _heads_another_table(row: Row, previous: Row, found: Found, layout: Layout) 
         return False
     if len(previous.cells) == 1 and means(next(iter(previous.cells.values())), *layout.other_tables):
         return True
-    first = f"{found.header.rows[0].number}-{row.number - 1}"
-    choices = [
-        Choice(option="rows", value=first, label="Read the first table"),
-        Choice(option="rows", value=f"{row.number}-", label="Read the second table"),
-    ]
-    message = f"row {row.number} starts a second table, with {quoted(next(iter(row.cells.values())))}"
-    raise doubt(
-        f"{message}; set `rows` to `{first}` for the first, or `{row.number}-` for the second", choices
-    )
+    raise second_table(row.number, row.number, next(iter(row.cells.values())))
+
+
+def second_table(
+    start: int, header_row: int | None, cell: Cell | None, others: Sequence[Choice] = ()
+) -> ValidationError:
+    """The doubt about a table that starts in row `start` with `cell`. `others` are more answers to offer."""
+    choices = [Choice(option="rows", value=f"1-{start - 1}", label="Read the first table")]
+    if header_row:
+        choices.append(Choice(option="rows", value=f"{header_row}-", label="Read the second table"))
+    choices += others
+    return doubt(f"row {start} starts a second table, with {quoted(cell)}; {either(choices)}", choices)
 
 
 def _with_true_width(rows: Iterator[Row], found: Found) -> Iterator[Row]:

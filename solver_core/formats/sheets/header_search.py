@@ -58,7 +58,7 @@ def read_header(rows: list[Row], layout: Layout, following: Row | None = None) -
     headings = {position: Heading() for position in range(last + 1)} | headings
     found = layout.match(headings)
     periods = layout.period_columns(layout.wanted(headings)) if layout.period_columns else {}
-    long = not layout.missing(found) and len(found) >= layout.least_roles
+    long = not layout.missing(found) and layout.says_enough(headings, found)
     if (long and len(periods) < _SURELY_WIDE) or (following and _has_text_under(periods, following)):
         periods = {}
     fits = not layout.missing(found, wide=True) if periods else long

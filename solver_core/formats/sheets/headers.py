@@ -11,6 +11,8 @@ from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.words import pattern, spelling
 from solver_core.problem.fields import refusal
 
+# What the titles between a table's rows are called, once they are a column.
+SECTION = "Section"
 Headings = Mapping[int, Heading]
 Columns = Mapping[int, Sequence[Cell | None]]
 # The positions of the columns that fit a role, in groups from the surest down.
@@ -57,7 +59,7 @@ class Layout:
             A header that has them needs nothing in `required`.
         other_tables: What the title of a table that is not wanted may mean.
         may_be_empty: Whether a header with no rows under it is a table.
-        least_roles: A header has columns for at least this many roles.
+        says_enough: Rules out a header that has the required roles and little else.
     """
 
     roles: Mapping[str, Role]
@@ -66,7 +68,7 @@ class Layout:
     period_columns: Callable[[Headings], Mapping[int, Period]] | None = None
     other_tables: Sequence[str] = ()
     may_be_empty: bool = False
-    least_roles: int = 0
+    says_enough: Callable[[Headings, Mapping[str, Candidates]], bool] = lambda headings, found: True
     _ranks: dict[Heading, dict[str, int]] = field(default_factory=dict, init=False, compare=False)
 
     def adjusted(self, options: SheetOptions) -> Self:
@@ -101,7 +103,8 @@ class Layout:
 
     def missing(self, found: Mapping[str, object], *, wide: bool = False) -> list[list[str]]:
         """The groups of roles of which a header should have one, and has none."""
-        groups = [[key] for key, role in self.roles.items() if role.named]
+        named = {key: spelling(role.named) for key, role in self.roles.items() if role.named}
+        groups = [[key] for key, name in named.items() if (key, name) != ("item", spelling(SECTION))]
         if wide:
             groups = [group for group in groups if group != list(self.required[0])]
         else:

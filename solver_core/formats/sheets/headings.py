@@ -97,6 +97,6 @@ def _without_prefix(title: str) -> str:
 def _endings(title: str) -> Iterator[tuple[list[str], list[str]]]:
     """Each way to cut a title into some words and a qualifier, such as a unit."""
     words = plain_words(title)
-    for cut in range(len(words) - 1, max(len(words) - 1 - _LONGEST_QUALIFIER, 0), -1):
+    for cut in range(max(len(words) - _LONGEST_QUALIFIER, 1), len(words)):
         if means(" ".join(words[cut:]), "qualifier"):
             yield words[:cut], words[cut:]

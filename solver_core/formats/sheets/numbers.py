@@ -1,5 +1,6 @@
 """Columns of numbers, each read with one decimal mark."""
 
+import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import TypeVar
@@ -79,6 +80,12 @@ def _column(
     return list(map(values.get, table.column(key)))
 
 
+def _has_dotted_dates(table: Table) -> bool:
+    """Where lists have semicolons and dates have dots, no comma stands between thousands."""
+    cells = [*table.filled_cells(0), *table.found.header.rows[-1].cells.values()]
+    return any(re.fullmatch(r"\d\d\.\d\d\.\d{4}", str(cell)) for cell in cells)
+
+
 def _settle(table: Table, key: Key, cell: Cell, options: Readings, marks: set[DecimalMark]) -> Decimal:
     if len(set(options.values())) == 1:
         return next(iter(options.values()))
@@ -86,6 +93,10 @@ def _settle(table: Table, key: Key, cell: Cell, options: Readings, marks: set[De
         message = f"in column {quoted(table.title(key))}, {quoted(cell)} was read with a decimal point"
         table.warnings.add("decimal_assumed", f"{message}; if it means thousands, set `decimal` to `comma`")
         return options["point"]
+    if table.separator == ";" and not marks and "," in str(cell) and _has_dotted_dates(table):
+        message = f"in column {quoted(table.title(key))}, {quoted(cell)} was read with a decimal comma"
+        table.warnings.add("decimal_assumed", f"{message}; if it means thousands, set `decimal` to `point`")
+        return options["comma"]
     shown = {mark: f"{value.normalize():f}" for mark, value in options.items()}
     either = " or ".join(f"`{mark}` for {value}" for mark, value in shown.items())
     choices = (

@@ -4,12 +4,12 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 
+from solver_core.formats.sheets.headers import SECTION
 from solver_core.formats.sheets.headings import heading
 from solver_core.formats.sheets.rows import Cell, cell_text
 from solver_core.formats.sheets.table import Table
-from solver_core.formats.words import means, mentions
+from solver_core.formats.words import means, mentions, spelling
 
-SECTION = "Section"
 _MOST_KINDS = 5
 _LONGEST_LABEL = 3
 _COLON = re.compile(r"([^:]{1,40}): *(.+)", re.DOTALL)
@@ -66,6 +66,9 @@ def _add_column(table: Table, label: str, texts: dict[int, str]) -> int:
     table.headings[position] = heading((label,))
     table.cells[position] = [texts.get(above.get(number, 0)) for number in table.numbers]
     table.title_rows[position] = above
+    item = table.layout.roles.get("item")
+    if item and spelling(item.named or "") == spelling(SECTION) and "item" not in table.columns:
+        table.assign("item", position)
     for key in table.layout.match({position: table.headings[position]}):
         if key in ("item", "site", "status", "supplier") and key not in table.columns:
             table.assign(key, position)

@@ -12,7 +12,7 @@ from solver_core.formats.options import FileLimits, SheetOptions
 from solver_core.formats.sheets.body import Body, read_body
 from solver_core.formats.sheets.containers import raw_sheets
 from solver_core.formats.sheets.header_search import Found, find_header, name_of, naming
-from solver_core.formats.sheets.headers import Candidates, Layout, columns_called, no_such_column
+from solver_core.formats.sheets.headers import SECTION, Candidates, Layout, columns_called, no_such_column
 from solver_core.formats.sheets.headings import Heading, column_label
 from solver_core.formats.sheets.reading import ColumnRead, Reading, RoleKnown, RowsDropped, row_runs
 from solver_core.formats.sheets.rows import Cell, Row, cell_name, cell_text, column_letters
@@ -46,6 +46,8 @@ class Table:
     first_fault: ValidationError | None = None
     # For a column made of section titles, the row of the title above each row, by number.
     title_rows: dict[int, dict[int, int]] = field(default_factory=dict)
+    # For a column that was split off another, the position of that one.
+    _origins: dict[int, int] = field(default_factory=dict)
     _uses: dict[int, str] = field(default_factory=dict)
     _dropped: dict[str, list[int]] = field(default_factory=dict)
 
@@ -106,13 +108,25 @@ class Table:
         if position in self.title_rows:
             return f"the title in row {self.title_rows[position].get(row, row)}"
         title = self.heading(key).title
-        return f"cell {cell_name(row, position)} (row {row}{f', column {quoted(title)}' if title else ''})"
+        column = f", column {quoted(title)}" if title else ""
+        return f"cell {cell_name(row, self._origin(position))} (row {row}{column})"
 
     def first_place(self, key: Key, cell: Cell | None) -> str:
         return self.place(key, self.column(key).index(cell))
 
     def header_place(self, key: Key) -> str:
-        return f"cell {cell_name(self.found.header.number, self.position(key))} ({quoted(self.title(key))})"
+        return f"cell {cell_name(self.found.header.number, self._origin(key))} ({quoted(self.title(key))})"
+
+    def add_copy(self, position: int) -> int:
+        """Adds a column that stands where another does in the file, and returns its position."""
+        copy = max(self.headings) + 1
+        self.headings[copy] = self.headings[position]
+        self._origins[copy] = position
+        self._uses[copy] = self._uses[position]
+        return copy
+
+    def _origin(self, key: Key) -> int:
+        return self._origins.get(self.position(key), self.position(key))
 
     def assign(self, key: str, position: int) -> None:
         """Gives a role to a column."""
@@ -173,6 +187,8 @@ class Table:
 
     def naming(self, role: str, key: Key) -> Choice:
         """The answer that gives a role to a column."""
+        if role == "item" and self.position(key) in self.title_rows:
+            return Choice(option="item_column", value=SECTION, label="The titles name the items")
         return naming(role, self.layout, self.options, self.position(key), self.headings)
 
     def ignoring(self, key: Key, label: str = "") -> Choice:
@@ -199,7 +215,9 @@ class Table:
             sheet=printable(self.found.sheet.name) or None,
             header_row=self.found.header.number,
             rows=len(self.numbers),
-            columns=[self._column_read(position) for position in sorted(shown)],
+            columns=[
+                self._column_read(position) for position in sorted(shown) if position not in self._origins
+            ],
             dropped=[
                 RowsDropped(reason=reason, count=len(numbers), rows=row_runs(numbers))
                 for reason, numbers in self._dropped.items()

@@ -1,6 +1,6 @@
 """Totals and subtotals, known by their words and by adding up."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -100,6 +100,8 @@ def _is_a_total(
     names_the_item = position == table.positions.get("item")
     if rest and rest in sums.spellings(position) and (not timed or names_the_item):
         return True
+    if not timed and not names_the_item and _are_their_items_only_rows(table, rows):
+        return False
     if not rest and (not timed or (names_the_item and rows == [len(table.numbers) - 1])):
         return True
     if not timed and "item" in table.columns and table.columns["item"][rows[0]] is None:
@@ -109,6 +111,15 @@ def _is_a_total(
     # "Total Care" that happens to equal one other row is an item.
     least = 2 if rest and rest not in sums.spellings(position) else 1
     return sum(sums.adds_up(row, position, least) for row in rows) * 2 > len(rows)
+
+
+def _are_their_items_only_rows(table: Table, rows: list[int]) -> bool:
+    """The row for "All" customers is the data, if its item has no other."""
+    items = table.columns.get("item", [])
+    own = Counter(items[row] for row in rows if items)
+    if not own or None in own or any(beside_total(item) is not None for item in own if item):
+        return False
+    return sum(item in own for item in items) == len(rows)
 
 
 def _blank_details(table: Table, sums: "_Sums", texts: list[int]) -> set[int]:

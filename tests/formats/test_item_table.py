@@ -1,0 +1,142 @@
+"""The item table of a weekly run."""
+
+import pytest
+
+from solver_core.formats.demand.layout import demand_layout
+from solver_core.formats.items.table import item_layout, read_item_table
+from solver_core.formats.options import DemandOptions, FileLimits, ItemTableOptions
+from solver_core.formats.sheets.workbook import find_sheets
+from tests.formats.sheets import answers, lines, workbook
+
+BREAKS = {
+    "unit_cost": 10,
+    "price_breaks": [{"min_quantity": 500, "unit_cost": 9.5}, {"min_quantity": 1000, "unit_cost": 9}],
+}
+
+
+def table(text, **options):
+    return read_item_table(lines(text).encode(), ItemTableOptions(**options), "week", FileLimits())
+
+
+def told(text, _defaults=None, **options):
+    """All that the table says of its one good item."""
+    [item] = table(text, **options).items
+    others = ("supplier", "carrying_rate", "forecast_error", "lead_time_days", "on_order")
+    return item.fields | {name: getattr(item, name) for name in others if getattr(item, name) is not None}
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Item;Supplier;On Hand;Price;Order Cost;Carrying Rate;Service Level;Minimum;"
+        "Multiple;Lead Time (days);"
+        "Safety Stock;Maximum Stock;Forecast Error %",
+        "No.;Vendor No.;Inventory;Unit Cost;Cost per order;Holding cost (% p.a.);Service level %;"
+        "Minimum Order Quantity;Order Multiple;Lead time;Safety Stock Quantity;Maximum Inventory;MAPE",
+        "Material;Lieferant;Frei verwendbar;EK-Preis;Bestellkosten;Lagerkostensatz;Servicegrad;"
+        "Mindestlosgröße;Rundungswert;Planlieferzeit;Sicherheitsbestand;Höchstbestand;Prognosefehler in %",
+        "Référence;Fournisseur;Stock;Prix d'achat;Coût de passation;Taux de possession;Taux de service;"
+        "Qté mini;Conditionnement;Délai (jours);Stock de sécurité;Stock maxi;Erreur de prévision",
+        "Artículo;Proveedor;Existencias;Precio;Coste de pedido;Tasa de almacenamiento;"
+        "Nivel de servicio;Pedido mínimo;Múltiplo;Plazo de entrega;Stock de seguridad;"
+        "Stock máximo;Error de previsión",
+        "Codice articolo;Fornitore;Giacenza;Prezzo;Costo ordine;Tasso di mantenimento;Livello di servizio;"
+        "Lotto minimo;Multiplo;Giorni di consegna;Scorta di sicurezza;Scorta massima;Errore di previsione",
+        "Artikel;Leverancier;Voorraad;Inkoopprijs;Bestelkosten;Voorraadkosten %;Servicegraad;Minimale afname;"
+        "Veelvoud;Levertijd;Veiligheidsvoorraad;Maximale voorraad;Voorspelfout",
+        "Indeks;Dostawca;Stan;Cena zakupu;Koszt zamówienia;Stopa utrzymania;Poziom obsługi;"
+        "Minimum logistyczne;Wielokrotność;Czas dostawy;Zapas bezpieczeństwa;Stan maksymalny;Błąd prognozy",
+    ],
+)
+def test_every_column_in_every_language(header):
+    assert told(f"{header} / A;Acme;-20;2,50 €;0;20;97,5;100;25;10;30;900;15") == {
+        **{"supplier": "Acme", "initial_stock": -20, "unit_cost": 2.5, "setup_cost": 0, "carrying_rate": 0.2},
+        **{"service_level": 0.975, "min_order": 100, "order_multiple": 25, "lead_time_days": 10},
+        **{"safety_stock": 30, "max_stock": 900, "forecast_error": 0.15},
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "fields"),
+    [
+        ("Price,Break Qty 1,Break Price 1,Break Qty 2,Break Price 2 / A,10,500,9.5,1000,9", BREAKS),
+        ("Price,Break 1 Qty,Break 1 Price,Break 2 Qty,Break 2 Price / A,10,1000,9,500,9.5", BREAKS),
+        ("Qty 1,Price 1,Qty 2,Price 2,Qty 3,Price 3 / A,1,10,500,9.5,1000,9", BREAKS),
+        ("Price,Qty 2,Price 2,Qty 3,Price 3,Qty 4,Price 4 / A,10,500,9.5,1000,9,0,0", BREAKS),
+        ("Preis,Staffelmenge 1,Staffelpreis 1,Staffelmenge 2,Staffelpreis 2 / A,10,500,9.5,1000,9", BREAKS),
+        ("Price,Price 500+,Price 1000+ / A,10,9.5,9", BREAKS),
+        ("Price,Price @500,Price @1000 / A,10,9.5,9", BREAKS),
+        ("Preis,Preis ab 500,Preis ab 1.000 Stück / A,10,9.5,9", BREAKS),
+        ("Price 1-499,Price 500-999,Price 1000+ / A,10,9.5,9", BREAKS),
+        ("Price,Price Breaks / A,10,500:9.5; 1000:9", BREAKS),
+        ("Price,Price Breaks / A,10,500+ @ 9.50 | 1000+ @ 9.00", BREAKS),
+        ("Min Qty,Price / A,1,10 / A,500,9.5 / A,1000,9", BREAKS),
+        ("From Qty,Price / A,0,10 / ,500,9.5 / ,1000,9", BREAKS),
+        ("Price,Break Qty,Break Price / A,10,500,9.5 / A,10,1000,9", BREAKS),
+        ("Price,Price Break Qty,Price Break Price / A,10,,", {"unit_cost": 10}),
+        ("Price,Price Unit / A,250,100", {"unit_cost": 2.5}),
+        ("Price per 1000 / A,2500", {"unit_cost": 2.5}),
+        ("Preis/100 Stk / A,250", {"unit_cost": 2.5}),
+        ("Sales Price,Cost / A,9,2.5", {"unit_cost": 2.5}),
+        ("Unit Price,Unit Cost / A,9,2.5", {"unit_cost": 2.5}),
+        ("Holding cost per year / A,5.2", {"holding_cost": 0.1}),
+        ("Holding Cost / A,20%", {"carrying_rate": 0.2}),
+        ("Carrying rate (% per month) / A,2", {"carrying_rate": 0.24}),
+        ("Service Level,Forecast Error / A,0.9,0.3", {"service_level": 0.9, "forecast_error": 0.3}),
+        ("Lead Time (weeks) / A,3", {"lead_time_days": 21}),
+        ("Stock,MOQ,Multiple,Max Stock,Max Order Qty / A,5,n/a,0,0,0", {"initial_stock": 5}),
+        ("Stock,Stock Value,Available,On Order / A,5,50,3,7", {"initial_stock": 5, "on_order": 7}),
+        ("Bin,Qty,Safety Stock / A,1,5,3 / A,2,5,3", {"initial_stock": 10, "safety_stock": 3}),
+        ("Stock,Price / A,5,2 / A,5,2 / Total,10,", {"initial_stock": 5, "unit_cost": 2}),
+        ("Stock (000s) / A,1.5", {"initial_stock": 1500}),
+    ],
+)
+def test_how_values_are_written(text, fields):
+    assert told(f"Item,{text}") == fields
+
+
+@pytest.mark.parametrize(
+    ("rows", "reason"),
+    [
+        ("B,N,Acme,5,on request,,", 'expected a number, not "on request"'),
+        ("B,N,Acme,#N/A,2,,", "cell D3"),
+        ("B,N,Acme,5,-2,,", "cell E3"),
+        ("B,N,Acme,5,2,,3", "prices must fall"),
+        ("B,N,Acme,5,2,2 pallets,", "pallet"),
+        ("B,N,Acme,5,2,, / B,N,Acme,6,2,,", "differs from cell D3"),
+        ("B,N,Acme,5,2,, / B,N,Bolt,5,2,,", "differs from cell C3"),
+        ("B,N,Acme,5,2,, / B,S,Acme,5,2,,", "`sum_sites`"),
+    ],
+)
+def test_a_bad_item_is_left_out_with_its_cell(rows, reason):
+    read = table(f"Item,Plant,Supplier,Stock,Price,MOQ,Price 100+ / A,N,Acme,1,1,, / {rows}")
+    assert [item.name for item in read.items] == ["A"]
+    assert [(bad.name, reason in bad.reason) for bad in read.left_out] == [("B", True)]
+
+
+@pytest.mark.parametrize(
+    ("text", "answer", "fields"),
+    [
+        ("Plant,Stock / A,N,5 / A,S,5", "sum_sites=true", {"initial_stock": 10}),
+        ("Min,Max / A,5,50", "columns=safety_stock=Min", {"safety_stock": 5, "max_stock": 50}),
+        ("Stock,Safety Stock (days) / A,5,10", "ignore_columns=Safety Stock (days)", {"initial_stock": 5}),
+        (
+            "Price,On hand Leeds / A,2,5",
+            "columns=initial_stock=On hand Leeds",
+            {"unit_cost": 2, "initial_stock": 5},
+        ),
+    ],
+)
+def test_a_doubt_has_an_answer_that_works(text, answer, fields):
+    assert answers(f"Item,{text}", reader=told)[1][answer] == fields
+
+
+def test_the_tables_of_one_workbook_are_found_by_their_headers():
+    def add_sheets(book):
+        for row in (["Item", "On Hand", "Price"], ["A", 1, 2]):
+            (book["Two"] if "Two" in book else book.create_sheet("Two")).append(row)
+        book.create_sheet("Notes").append(["Item"])
+
+    content = workbook([["Item", "Supplier", "W1", "W2"], ["A", "Acme", 1, 2]], add_sheets)
+    layouts = {"demand": demand_layout(DemandOptions()), "items": item_layout(ItemTableOptions())}
+    assert find_sheets(content, layouts, FileLimits()) == {"demand": "Sheet", "items": "Two"}

@@ -1,0 +1,166 @@
+"""Wide sheets, pivots, totals, sections and second tables."""
+
+import pytest
+
+from tests.formats.sheets import WEEKS, answers, by_period, lines, read, refused
+
+TWO = {"A": {1: 10, 2: 20}, "B": {1: 5}}
+LAYOUTS = [
+    "Item,W1,W2 / A,10,20 / B,5,",
+    "Item,W0,W1 / A,10,20 / B,5,-",
+    "Item,1,2,3 / A,10,20,0 / B,5,0,0",
+    ",2027-01-04,2027-01-11 / A,10,20 / B,5,0",
+    "Widget,Week 1,Week 2,Total,Average / A,10,20,30,15 / B,5,0,5,2.5 / Total,15,20,35,17.5",
+    "SKU,Description,UoM,Wk 01,Wk 02,Comment / A,Pump,EA,10,20,check / B,Seal,EA,5,,",
+    "Artikel;Bezeichnung;KW 01/27;KW 02/27;Summe / A;Pumpe;10;20;30 / B;Ring;5;;5 / Gesamt;;15;20;35",
+    "Référence;S01;S02 / A;10;20 / B;5;0 / Total général;15;20",
+    "Indeks;T1;T2;Razem / A;10;20;30 / B;5;0;5 / Razem;15;20;35",
+    "Item,Forecast W1,Forecast W2 / A,10,20 / B,5,0",
+    "Item,qty_2027_w01,qty_2027_w02 / A,10,20 / B,5,0",
+    "Item,w/c 4 Jan 2027,w/c 11 Jan 2027 / A,10,20 / B,5,0",
+    "Item,W/E 10 Jan 2027,W/E 17 Jan 2027 / A,10,20 / B,5,0",
+    "Item,4-Jan,11-Jan,18-Jan / A,10,20, / B,5,0,",
+    "Item;04.01.;11.01.;18.01. / A;10;20; / B;5;0;",
+    "Item,1/4,1/11,1/18 / A,10,20, / B,5,0,",
+    "Item,W1 (04 Jan),W2 (11 Jan) / A,10,20 / B,5,0",
+    "Item;04.01.2027 - 10.01.2027;11.01.2027 - 17.01.2027 / A;10;20 / B;5;0",
+    "Item,46391,46398 / A,10,20 / B,5,0",
+    "Item,2027, / ,W1,W2 / A,10,20 / B,5,0",
+    ",Week, / Item,1,2 / A,10,20 / B,5,0",
+    "Year,2027,2027 / Week,1,2 / A,10,20 / B,5,0",
+    ",2027,, / ,January,, / Item,CW1,CW2,Total / A,10,20,30 / B,5,0,5",
+    "Item,Week 1,Week 2 / ,2027-01-04,2027-01-11 / A,10,20 / B,5,0",
+    "Item,2027-01-04,2027-01-11 / ,Mon,Mon / A,10,20 / B,5,0",
+    "Item,W1,,W2, / ,Forecast,Actual,Forecast,Actual / A,10,9,20, / B,5,6,0,",
+    "Item,W1,,W2, / ,Qty,Value,Qty,Value / A,10,99,20,198 / B,5,60,0,0",
+    "Item,Forecast,,Stock, / ,W1,W2,W1,W2 / A,10,20,90,70 / B,5,0,6,6",
+    "Item,W1,W2,Jan 2027 / A,10,20,30 / B,5,0,5",
+    "Item,Year,W1,W2 / A,2027,10,20 / A,2026,7,7 / B,2027,5,",
+    "Item,Customer,W1,W2 / A,All,10,20 / B,Acme,5,",
+    "Item,Past due,W1,W2 / A,4,6,20 / B,5,,",
+    "Sum of Qty,Column Labels,, / Row Labels,2027-01-04,2027-01-11,Grand Total / A,10,20,30 / B,5,,5"
+    " / Grand Total,15,20,35",
+    "Family,Item,W1,W2 / Pumps,A,10,20 / ,B,5, / Pumps Total,,15,20 / Grand Total,,15,20",
+    "Item,W1,W2 / Pumps,, / A,10,20 / Seals,, / B,5,",
+    "Item,Customer,W1,W2 / A,Acme,4,20 / ,Bolt,6, / A Total,,10,20 / B,Acme,5, / B Total,,5,",
+    "Item,Customer,W1,W2 / A,Total,10,20 / A,Acme,4,20 / A,Bolt,6, / B,Total,5, / B,Acme,5,",
+    "Item,Key Figure,W1,W2 / A,Forecast,10,20 / ,Projected stock,90,70 / ,Receipts,0,50 / B,Forecast,5,0"
+    " / ,Projected stock,1,1",
+    "Item,,W1,W2 / A,Demand,10,20 / A,Supply,0,50 / B,Demand,5,0 / B,Supply,9,9",
+    "Item,W1,W2 / A,10,20 / B,5, / ,15,20",
+    "Item,W1,W2 / A,10,20 / B,5, /  / Open purchase orders / Item,W1,W2 / A,0,500",
+    "Item,W1,W2 / A,10,20 / B,5, /  / Item,On hand,Price / A,500,2",
+    "Item,W1,W2 / A,10,20 / B,5, /  / Stock / A,500,480",
+    "Forecast 2027 / Printed 21.12.2026 /  / Item,W1,W2 / A,10,20 / B,5, /  / Source: sales",
+    "Artikel;Termin;Menge / A;05.01.2027;10 / ;13.01.2027;20 / A Ergebnis;;30 / B;05.01.2027;5"
+    " / B Ergebnis;;5",
+    "Artículo;Fecha;Cantidad / A;05/01/2027;10 / A;13/01/2027;20 / Total A;;30 / B;05/01/2027;5 / Total B;;5",
+    "Articolo;Data;Quantità / A;05/01/2027;10 / B;05/01/2027;5 / Totale;05/01/2027;15 / A;13/01/2027;20"
+    " / Totale;13/01/2027;20",
+    "Datum;Artikel;Aantal / 05-01-2027;A;10 / ;B;5 / ;Subtotaal;15 / 13-01-2027;A;20 / ;Subtotaal;20",
+    "Item,Date,Qty / A,2027-01-05,10 / A,2027-01-12,20 / A Total,2027-01-12,30 / B,2027-01-05,5"
+    " / B Total,2027-01-05,5",
+    "Item,Date,Customer,Qty / A,2027-01-05,Acme,4 / A,2027-01-05,Bolt,6 / A,2027-01-05,,10"
+    " / A,2027-01-12,Acme,20 / A,2027-01-12,,20 / B,2027-01-05,Acme,5 / B,2027-01-05,,5",
+    "Item,Date,Customer,Qty / A,2027-01-05,Acme,4 / A,2027-01-05,Bolt,6 / A,2027-01-05,All customers,10"
+    " / A,2027-01-12,Acme,20 / B,2027-01-05,Acme,5",
+    ";Material;Date;Qty / ;A;2027-01-05;10 / ;A;2027-01-12;20 / *;A;;30 / ;B;2027-01-05;5 / *;B;;5 / **;;;35",
+    "Date,Qty / Item: A / 2027-01-05,10 / 2027-01-12,20 / Item: B / 2027-01-05,5",
+    "Material A / Date,Qty / 2027-01-05,10 / 2027-01-12,20 /  / Material B / Date,Qty / 2027-01-05,5",
+    "Item,Date,Qty / A,, / ,2027-01-05,10 / ,2027-01-12,20 / B,, / ,2027-01-05,5",
+    "Item,Date,Qty / Pumps / A,2027-01-05,10 / A,2027-01-12,20 / Seals / B,2027-01-05,5",
+    "Item,Date,Qty / A,2027-01-05,10 / A,2027-01-12,20 / B,2027-01-05,5 /  / Offene Bestellungen"
+    " / Item,Date,Qty / A,2027-01-12,500",
+    "Item,Delivery,Order / Code,Date,Qty / A,2027-01-05,10 / A,2027-01-12,20 / B,2027-01-05,5",
+    "Sales Document,Item,Material,Deliv. Date,Order Quantity,SU / 1,10,A,2027-01-05,10,PC"
+    " / 1,20,B,2027-01-05,5,PC / 2,10,A,2027-01-12,20,PC",
+    "Document No.,No.,Description,Shipment Date,Quantity,Outstanding Quantity / S1,A,Pump,2027-01-05,15,10"
+    " / S1,B,Seal,2027-01-05,5,5 / S2,A,Pump,2027-01-12,20,20",
+    "VBELN;POSNR;MATNR;EDATU;KWMENG / 1;10;A;20270105;10 / 1;20;B;20270105;5 / 2;10;A;20270112;20",
+    "----- / |Material|Reqmts date|Reqmt qty| / |-----| / |A|05.01.2027|10| / |A|13.01.2027|20|"
+    " / |B|05.01.2027|5|",
+]
+
+
+@pytest.mark.parametrize("text", LAYOUTS)
+def test_each_layout_gives_the_same_demand(text):
+    assert by_period(text) == TWO
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "answer"),
+    [
+        ("Thing,Week,Qty / A,1,10 / A,2,20 / B,1,5", "cell A4", "item_column=Thing"),
+        ("Week,Qty,Name / 1,10,A / 2,20,A / 1,5,B", "cell C4", "item_column=Name"),
+        ("Order,Item,Ware,Week,Qty / 1,10,A,1,10 / 1,20,B,1,5 / 2,10,A,2,20", "cell B1", "item_column=Ware"),
+        ("Week,Qty / A / 1,10 / 2,20 / B / 1,5", "row 5", "item_column=Section"),
+        ("Item,Week,Qty / A,1,10 / A,2,20 / B,1,5 /  / Old / Item,Week,Qty / A,2,500", "row 6", "rows=1-5"),
+        ("Item,W1,W2 / A,10,20 / B,5, /  / Item,W1,W2 / A,7,500", "row 5", "rows=1-4"),
+        ("Item,W1,W2 / A,10,20 / B,5, /  / Item,W3,W4 / A,7,500", "row 5", "rows=1-4"),
+        ("Item,W1,Wx2,W2 / A,10,3,20 / B,5,3,", "cell C1", "ignore_columns=Wx2"),
+        ("Item,W1,W2,W2 / A,10,20,3 / B,5,,3", "cell D1", "ignore_columns=column D"),
+        ("Item,W1,,W2, / ,Low,High,Low,High / A,10,11,20,21 / B,5,6,0,1", "cell C2", "demand_column=Low"),
+        ("Item,Case,W1,W2 / A,Base,10,20 / A,Best,30,40 / B,Base,5,", "cell B3", "keep_rows=Case=Base"),
+        (
+            "Item,Version,Week,Qty / A,1,1,10 / A,2,1,12 / A,1,2,20 / B,1,1,5",
+            "cell B3",
+            "keep_rows=Version=1",
+        ),
+        ("Item,Size,Week,Qty / A,S,1,10 / A,L,3,12 / A,S,2,20 / B,S,1,5", "cell B3", "keep_rows=Size=S"),
+        ("Item,Plant,W1,W2 / A,N,10,20 / A,S,1,1 / B,N,5,", "cell B3", "keep_rows=Plant=N"),
+        ("Item,Werk,W1,W2 / A,1000,4,20 / A,2000,6, / B,1000,5,", "cell B3", "sum_sites=true"),
+    ],
+)
+def test_a_doubt_names_its_place_and_an_answer_that_works(text, place, answer):
+    message, results = answers(text)
+    assert place in message
+    assert results[answer] == TWO
+
+
+def test_codes_that_are_numbers_are_not_added_up():
+    assert "item_column=Widget" in answers("Widget,Week,Qty / 4711,1,10 / 4711,2,20 / 4712,1,5")[1]
+
+
+def test_a_compact_pivot_is_not_read_as_items():
+    assert "may be a group" in refused(
+        lines("Row Labels,W1,W2 / A,10,20 / Acme,4,20 / Bolt,6, / B,5, / Acme,5,")
+    )
+
+
+def test_a_total_of_twice_the_rows_shows_unmarked_subtotals():
+    text = "Item,W1,W2 / A,10,20 / B,5,1 / Pumps,15,21 / C,1,2 / D,3,3 / Seals,4,5 / Total,19,26"
+    assert "cell A4" in refused(lines(text))
+
+
+@pytest.mark.parametrize("name", ["Total Care", "TOTAL-40", "Sum 41", "Oil Total"])
+def test_an_item_that_sounds_like_a_total_is_kept(name):
+    assert by_period(f"Item,W1,W2 / A,10,20 / {name},7,1") == {"A": TWO["A"], name: {1: 7, 2: 1}}
+
+
+def test_the_reply_tells_how_the_sheet_was_read():
+    text = "Item,Due,Qty,Status,Note / A,2027-01-05,1,Open,x / A,2027-01-05,2,Cancelled, / Total,,3,,"
+    reading = read(lines(text), defaults=WEEKS).reading
+    assert [column.role for column in reading.columns] == ["item", "date", "demand", "status", None]
+    assert {rows.reason: rows.rows for rows in reading.dropped} == {"is a total": "4", "is cancelled": "3"}
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "C,2027-01-05,ask",
+        "C,soon,5",
+        "C,2072-01-05,5",
+        "C,2027-01-05,1e13",
+        "C,2027-01-05,5 kg / C,2027-01-05,5 pcs",
+    ],
+)
+def test_one_bad_item_does_not_stop_the_rest(rows):
+    text = f"Item,Date,Qty / A,2027-01-05,10 / A,2027-01-12,20 / B,2027-01-05,5 / {rows}"
+    assert by_period(text, skip_bad_items=True) == TWO
+    [bad] = read(lines(text), defaults=WEEKS, skip_bad_items=True).left_out
+    assert bad.name == "C"
+    assert bad.reason in refused(lines(text), defaults=WEEKS)
+
+
+def test_a_file_with_no_good_item_is_refused_even_so():
+    assert "cell B2" in refused(lines("Item,W1,W2 / A,?,1"), skip_bad_items=True)

@@ -1,0 +1,168 @@
+"""Only what is still open counts, in one unit."""
+
+import pytest
+
+from tests.formats.sheets import WEEKS, answers, by_period, lines, only, refused, starting
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "Status,Qty,Delivered Qty,Cancelled,Completed,Partially Delivered",
+        "Line Status,Quantity,Qty Shipped,CANCELED,40 - Closed,Open",
+        "Auftragsstatus,Auftragsmenge,Gelieferte Menge,storniert,erledigt,teilgeliefert",
+        "Statut,Qté commandée,Qté livrée,Annulée,Soldée,En cours",
+        "Estado,Cantidad pedida,Cantidad entregada,Anulado,Entregado,Pendiente",
+        "Stato,Q.tà ordinata,Q.tà evasa,Annullato,Evaso,Aperto",
+        "Status,Besteld,Geleverd,Geannuleerd,Afgehandeld,Open",
+        "Status,Ilość zamówiona,Ilość zrealizowana,Anulowane,Zrealizowane,W realizacji",
+        "Stage,Ordered,Shipped,Void,Done,Confirmed",
+    ],
+)
+def test_statuses_and_deliveries_leave_what_is_open(words):
+    status, ordered, delivered, cancelled, closed, still = words.split(",")
+    rows = f"A,,{cancelled},500,0 / A,1,{closed},300,290 / A,2,{still},100,40 / B,1,{cancelled},5,"
+    assert by_period(f"Item,Period,{status},{ordered},{delivered} / {rows}") == {"A": {2: 60}}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Qty,Open Qty / 100,60 / 50,0",
+        "Qty,Delivered,Outstanding / 100,40,60 / 50,50,",
+        "Menge,Offen / 100,60 / 50,0",
+        "Qty,Delivered / 100,40 / 50,55",
+        "Qty,Delivered / 60,No / 50,Yes",
+        "Qty,Shipped Qty,Cancelled Qty / 100,30,10 / 50,0,50",
+        "Qty,Cancelled / 60, / 50,x",
+        "Qty,Cancelled / 60,0 / 50,1",
+        "Qty,Closed / 60,FALSE / 50,TRUE",
+        "Qty,Reason for Rejection / 60, / 50,02",
+        "Qty,Shipped Date / 60, / 50,2027-01-02",
+        "Qty,Order Type / 70,Order / 10,Return",
+        "Qty,Document Type / 60,Order / 10,Quote",
+        "Qty / 70 / 10-",
+        "Qty / 70 / (10)",
+        "Qty / 50 St. / 10 Stk",
+        "Qty,Unit / 50,EA / 10,pcs",
+        "Qty,UOM,Conversion Factor / 4,Box,12 / 12,Nos,1",
+        "Qty,UOM,Conversion Factor,Stock Qty,Delivered Qty / 5,Box,12,60,1 / 12,Nos,1,12,0",
+        "Quantity,Unit of Measure Code,Quantity (Base) / 4,BOX,48 / 12,PCS,12",
+        "Qty (000s) / 0.05 / 0.01",
+        "Menge in Tsd. / 0.05 / 0.01",
+        "Qty x100 / 0.5 / 0.1",
+        "Qty,Unit / 0.05,1000 PC / 10,PC",
+        "Qty,Sales (EUR),Delivered Value / 50,500,20 / 10,100,0",
+        "Qty,State / 50,TX / 10,CA",
+        "Qty,Type / 60,Forecast / 55,Actual",
+    ],
+)
+def test_sixty_are_open(text):
+    header, *rows = text.split(" / ")
+    assert by_period(" / ".join([f"Item,Period,{header}", *(f"A,1,{row}" for row in rows)])) == {"A": {1: 60}}
+
+
+@pytest.mark.parametrize(
+    ("text", "answer"),
+    [
+        ("Qty,Status / 60,Open / 50,Z9", "keep_rows=Status!=Z9"),
+        ("Qty,Status / 50,Open / 10,Z9", "keep_rows=Status=Open,Z9"),
+        ("Qty,Status / 50,Delivered / 10,Delivered", "ignore_columns=Status"),
+        ("Qty,Status / 60,Open / 50,Partially delivered", "keep_rows=Status!=Partially delivered"),
+        ("Qty,Remark / 60,rush / 50,cancelled", "keep_rows=Remark!=cancelled"),
+        ("Qty,Remark / 60,rush / 50,Cancelled by customer", "keep_rows=Remark!=Cancelled by customer"),
+        ("Qty,Shipped so far / 70,20 / 10,0", "columns=delivered=Shipped so far"),
+        ("Qty,Unit / 50,Box / 10,PC", "ignore_columns=Unit"),
+        ("Qty / 50- / 10-", "negative=demand"),
+        ("Qty,Kind / 60,Forecast / 10,Sales Order", "keep_rows=Kind=Forecast"),
+        ("Forecast (EUR) / 50 / 10", "demand_column=Forecast (EUR)"),
+    ],
+)
+def test_a_doubt_about_quantities_has_an_answer_that_works(text, answer):
+    header, *rows = text.split(" / ")
+    message, results = answers(" / ".join([f"Item,Period,{header}", *(f"A,1,{row}" for row in rows)]))
+    assert "cell " in message
+    assert results[answer] == {"A": {1: 60}}
+
+
+def test_a_return_covers_later_demand():
+    assert by_period("Item,W1,W2,W3,W4 / A,5,-30,20,20") == {"A": {1: 5, 4: 10}}
+
+
+@pytest.mark.parametrize("top", ["Forecast in thousands / Item,W1,W2", "Item,W1,W2 / ,000s,000s"])
+def test_thousands_above_a_wide_sheet(top):
+    assert by_period(f"{top} / A,1.5,2") == {"A": {1: 1500, 2: 2000}}
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "On Hand,Safety Stock,Lead Time (days),MOQ",
+        "Qty on hand,Safety Stock Qty,Lead time in days,Min. order qty",
+        "Lagerbestand,Sicherheitsbestand,Planlieferzeit,Mindestbestellmenge",
+        "Bestand,Sicherheitsbestand,Lieferzeit [Tage],Mindestlosgröße",
+        "Stock,Stock de sécurité,Délai (jours),Minimum de commande",
+        "Existencias,Stock de seguridad,Plazo de entrega (días),Pedido mínimo",
+        "Giacenza,Scorta di sicurezza,Tempo di consegna (gg),Lotto minimo",
+        "Voorraad,Veiligheidsvoorraad,Levertijd (dagen),Minimale afname",
+        "Stan magazynowy,Zapas bezpieczeństwa,Czas dostawy (dni),Minimalna ilość zamówienia",
+    ],
+)
+def test_an_items_fields_in_a_buyers_words(headers):
+    long = f"Item,Due,Qty,{headers} / A,2027-02-01,100,30,15,10,50 / A,2027-02-08,50,,,,"
+    for text in (long, f"Item,{headers},W5,W6 / A,30,15,10,50,100,50"):
+        item = only(lines(text), defaults=WEEKS)
+        assert (item.initial_stock, item.safety_stock, item.lead_time.nominal, item.min_order) == (
+            30,
+            15,
+            2,
+            50,
+        )
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "period", "periods"),
+    [
+        ("Lead time (days)", "14", "week", 2),
+        ("Lead time (days)", "15", "week", 3),
+        ("Lead time (working days)", "11", "week", 3),
+        ("Lead time (working days)", "6", "workday", 6),
+        ("Lead time (weeks)", "2", "day", 14),
+        ("Lead time (months)", "2", "month", 2),
+        ("Lead Time Calculation", "3W", "week", 3),
+        ("Lead Time", "10 days", "week", 2),
+        ("Lead Time", "2", "week", 2),
+        ("lead_time", "8", "week", 8),
+    ],
+)
+def test_lead_times_round_up(header, cell, period, periods):
+    item = only(lines(f"Due,Qty,{header} / 2027-06-01,5,{cell}"), defaults=starting("2027-01-04", period))
+    assert item.lead_time.nominal == periods
+
+
+def test_a_long_lead_time_with_no_unit_is_asked_about():
+    text = lines("Due,Qty,Lead Time / 2027-06-01,5,14")
+    assert "`lead_time_unit`" in refused(text, defaults=WEEKS)
+    assert only(text, defaults=WEEKS, lead_time_unit="day").lead_time.nominal == 2
+
+
+def test_rates_become_instance_fields():
+    header = "Item,Unit Cost,Price 100+,Carrying Rate,Service Level,Forecast Error %,Max Stock,W1,W2"
+    item = only(lines(f"{header} / A,52,50,25%,95%,10,900,100,50"), defaults=WEEKS)
+    assert (item.holding_cost, item.service_level, item.demand_std, item.max_stock) == (
+        0.25,
+        0.95,
+        (10, 5),
+        900,
+    )
+    assert [(tier.min_quantity, tier.unit_cost) for tier in item.price_breaks] == [(100, 50)]
+
+
+def test_the_stock_on_a_cancelled_line_still_counts():
+    assert (
+        only(lines("Item,Period,Qty,Status,On Hand / A,1,5,Cancelled,30 / A,2,5,Open,")).initial_stock == 30
+    )
+
+
+def test_the_price_on_an_order_line_is_no_cost():
+    assert only(lines("Order,Item,Period,Qty,Price / S1,A,1,5,99")).unit_cost == 0

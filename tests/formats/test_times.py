@@ -1,0 +1,198 @@
+"""Weeks, months and dates, and where they fall in the calendar."""
+
+import pytest
+
+from tests.formats.sheets import WEEKS, answers, by_period, lines, refused, starting, warnings
+
+MARCH = starting("2027-03-01")  # The Monday of week 9.
+MONTHS = starting("2027-01-01", "month")
+
+
+def in_both_layouts(header, labels, quantities):
+    rows = " / ".join(f"A;{label};{quantity}" for label, quantity in zip(labels, quantities, strict=True))
+    yield f"Item;{header};Qty / {rows}"
+    if not all(label.replace(".", "").replace("/", "").isdigit() for label in labels):
+        yield f"Item;{';'.join(labels)} / A;{';'.join(map(str, quantities))}"
+
+
+@pytest.mark.parametrize(
+    ("header", "style"),
+    [
+        *(
+            ("Week", style)
+            for style in ("{}", "W{}", "Week {}", "wk{}", "CW {}", "2027-W{}", "2027W{}", "27W{}")
+        ),
+        *(
+            ("Week", style)
+            for style in ("W{}/2027", "W{}-27", "W {}.2027", "2027/{}", "{}/2027", "2027{}", "27{}")
+        ),
+        *(("KW", style) for style in ("{}", "KW{}", "{}. KW", "KW {}/27", "{}.2027", "{}/27")),
+        ("Kalenderwoche", "{}"),
+        ("Lieferwoche", "{}"),
+        ("Period", "KW {}"),
+        ("Period", "2027{}"),
+        ("Liefertermin", "KW {}"),
+        ("YearWeek", "2027{}"),
+        ("Semaine", "S{}"),
+        ("Semana", "Sem. {}"),
+        ("Settimana", "Sett. {}"),
+        ("Weeknummer", "wk {}"),
+        ("Tydzień", "Tydz. {}"),
+    ],
+)
+def test_calendar_weeks(header, style):
+    for text in in_both_layouts(header, [style.format(week) for week in (12, 14)], (10, 20)):
+        assert by_period(text, MARCH) == {"A": {4: 10, 6: 20}}, text
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        *(
+            "Mar|May",
+            "March 2027|May 2027",
+            "Mar-27|May-27",
+            "Mar '27|May '27",
+            "Mar27|May27",
+            "2027 Mar|2027 May",
+        ),
+        *("Mrz 27|Mai 27", "mars-27|mai-27", "marzo de 2027|mayo de 2027", "mar-27|mag-27", "mrt|mei"),
+        *("marzec|maj", "2027-03|2027-05", "03/2027|05/2027", "03.2027|05.2027", "202703|202705", "3|5"),
+        *(
+            "2027M03|2027M05",
+            "M 03/2027|M 05/2027",
+            "2027-03-01|2027-05-01",
+            "2027-03-31|2027-05-31",
+            "03/27|05/27",
+        ),
+    ],
+)
+def test_months(labels):
+    for text in in_both_layouts("Month", labels.split("|"), (10, 20)):
+        assert by_period(text, MONTHS) == {"A": {3: 10, 5: 20}}, text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Item,Feb 2027,Mar 2027 / A,400,310",
+        "Item,Feb,Mar / A,400,310",
+        "Item,02/2027,03/2027 / A,400,310",
+        "Item,2027-02-01,2027-03-01 / A,400,310",
+        "Item,Jan,Feb,Mar,Q1 / A,9,400,310,719",
+        "Item,Date,Forecast / A,2027-02-01,400 / A,2027-03-01,310",
+        "Item,Month,Qty / A,2,400 / A,3,310",
+        "Artikel;Jahr;Monat;Menge / A;2027;2;400 / A;2027;März;310",
+        "Item,Year,Period,Qty / A,2027,Feb,400 / A,2027,Mar,310",
+    ],
+)
+def test_months_are_spread_by_days(text):
+    weeks = dict(enumerate([100] * 4 + [70] * 4 + [30], 1))
+    assert by_period(text, starting("2027-02-01")) == {"A": weeks}
+
+
+@pytest.mark.parametrize(
+    ("text", "calendar", "demand"),
+    [
+        ("Item,KW 51,KW 52,KW 1 / A,1,2,3", starting("2027-12-13"), {2: 1, 3: 2, 4: 3}),
+        ("Item,Week,Qty / A,51,1 / A,52,2 / A,1,3", starting("2027-12-13"), {2: 1, 3: 2, 4: 3}),
+        ("Item,KW,Qty / A,1,3 / A,52,2 / A,51,1", starting("2027-12-13"), {2: 1, 3: 2, 4: 3}),
+        ("Item,KW,Qty / A,2,3", starting("2027-12-13"), {5: 3}),
+        ("Item,W52,W53,W1,W2 / A,1,2,3,4", WEEKS, {1: 3, 2: 4}),
+        ("Item,KW 52,KW 53,KW 1 / A,1,2,3", starting("2026-12-21"), {1: 1, 2: 2, 3: 3}),
+        ("Item,Nov,Dec,Jan / A,1,2,3", starting("2027-11-01", "month"), {1: 1, 2: 2, 3: 3}),
+        ("Item,Jan,Feb / A,1,2", starting("2027-12-01", "month"), {2: 1, 3: 2}),
+        ("Item,2027,,2028 / ,Nov,Dec,Jan / A,1,2,3", starting("2027-10-01", "month"), {2: 1, 3: 2, 4: 3}),
+        ("Item,Year,Jan,Dec / A,2027,9,2 / A,2028,3,0", starting("2027-12-01", "month"), {1: 2, 2: 3}),
+        ("Item,M+0,M+1 / A,1,2", starting("2027-10-01", "month"), {1: 1, 2: 2}),
+        ("Item,Q1 2027,Q2 2027 / A,90,91", MONTHS, dict(enumerate([31, 28, 31, 30, 31, 30], 1))),
+        ("Item,Week,Qty / A,1,5 / A,3,6", MARCH, {1: 5, 3: 6}),
+        ("Item,Period,Qty / A,12,5", MARCH, {12: 5}),
+        ("Item,Week,Qty / A,1,5 / A,5,6 / A,6,7", starting("2027-01-04", "month"), {1: 11, 2: 7}),
+        ("Item,Day,Qty / A,1,5 / A,7,6 / A,8,7", WEEKS, {1: 11, 2: 7}),
+        ("Item,W1,W2 / A,50,0", starting("2027-01-04", "workday"), dict.fromkeys(range(1, 6), 10)),
+        ("Item,2027-W01,2027-W02 / A,70,140", starting("2027-01-06"), {1: 90, 2: 100}),
+        ("Item,Jan 2027 / A,310", WEEKS, dict.fromkeys(range(1, 5), 70)),
+        (
+            "Item,2027-01-18,2027-01-25,2027-02-01,2027-03-01 / A,1,2,400,0",
+            WEEKS,
+            {3: 1, 4: 2} | dict.fromkeys(range(5, 9), 100),
+        ),
+        ("Item,Year,Month,Week,Qty / A,2027,3,12,5", MARCH, {4: 5}),
+        ("Item,Order Date,Delivery Week,Qty / A,2027-03-02,12,5", MARCH, {4: 5}),
+        ("Item,Nov,Dec,Jan / A,1,2,3", {}, {1: 1, 2: 2, 3: 3}),
+    ],
+)
+def test_where_periods_fall(text, calendar, demand):
+    assert by_period(text, calendar) == {"A": demand}
+
+
+@pytest.mark.parametrize(
+    ("header", "code"),
+    [
+        *(
+            (header, "overdue")
+            for header in ("Item,Due,Qty", "Artikel,Liefertermin,Menge", "Item,Date,Open Qty")
+        ),
+        *((header, "overdue") for header in ("Item,Date,Order Qty", "Article,Date de livraison,Quantité")),
+        *(
+            (header, "past_dropped")
+            for header in ("Item,Date,Forecast", "Item,Week,Qty", "Item,Due,Forecast Qty")
+        ),
+        *((header, "past_dropped") for header in ("Artikel,Datum,Prognose", "Item,Week starting,Demand")),
+    ],
+)
+def test_what_is_past_is_due_or_dropped_and_said(header, code):
+    text = f"{header} / A,2026-12-28,15 / A,2027-01-04,10"
+    assert by_period(text) == {"A": {1: 25 if code == "overdue" else 10}}
+    assert "cell B2" in warnings(lines(text), defaults=WEEKS)[code]
+
+
+@pytest.mark.parametrize(
+    ("text", "calendar", "results"),
+    [
+        (
+            "Item,Date,Qty / A,2026-12-28,15 / A,2027-01-04,10",
+            WEEKS,
+            {"past=due": {1: 25}, "past=drop": {1: 10}},
+        ),
+        (
+            "Item,Week,Qty / A,4,5",
+            starting("2027-01-18"),
+            {"periods=counted": {4: 5}, "periods=weeks": {2: 5}},
+        ),
+        (
+            "Item,Fiscal Month,Qty / A,2,5",
+            starting("2027-02-01", "month"),
+            {"periods=counted": {2: 5}, "periods=months": {1: 5}},
+        ),
+        ("Item,KW 5,KW 6 / A,1,2", MARCH, {"past=due": {1: 3}}),
+    ],
+)
+def test_a_doubt_about_time_has_answers_that_work(text, calendar, results):
+    assert {answer: read["A"] for answer, read in answers(text, calendar)[1].items()} == results
+
+
+def test_digits_that_may_be_weeks_or_months_are_asked_about():
+    assert answers("Item,Period,Qty / A,202703,5")[1]["periods=weeks"] == {"A": {3: 5}}
+
+
+def test_a_whole_year_at_its_end_may_be_the_next():
+    text = "Item,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec / A,1,0,0,0,0,0,0,0,0,0,0,2"
+    results = answers(text, starting("2027-12-01", "month"))[1]
+    assert results == {"year=2027": {"A": {1: 2}}, "year=2028": {"A": {2: 1, 13: 2}}}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Item,Year,Week,Qty / A,2027,53,5 / A,2027,1,5", "2027 has no week 53"),
+        ("Item,Month,Week,Qty / A,Jan,1,5 / A,Feb,1,5", "could both be the period"),
+        (
+            "Item,Month,Qty / " + " / ".join(f"A,{month % 12 + 1},5" for month in range(14)),
+            "add a year column",
+        ),
+    ],
+)
+def test_times_that_cannot_be_placed_are_refused(text, message):
+    assert message in refused(lines(text), defaults=WEEKS)
