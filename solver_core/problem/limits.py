@@ -12,6 +12,8 @@ from solver_core.problem.uncertainty import ALL, Uncertainty
 _BYTES_PER_CELL, _BYTES_PER_STATE = 700, 50
 # What a cell takes more if its cost has many pieces, from a forecast error or from late receipts.
 _BYTES_PER_AVERAGED_CELL = 5_000
+# Averaging over late receipts cannot be stopped halfway, and this many take some twenty seconds.
+_MOST_OVERDUE_PERIODS = 50_000
 
 Request = TypeVar("Request", bound=Model)
 
@@ -50,6 +52,18 @@ def check_instance(instance: Instance, limits: Limits) -> None:
     if longest > most:
         raise refusal("lead_time", f"can reach {longest} periods; the limit is {most}")
     _check_lattice(instance, ALL, "lead_time", limits)
+    _check_overdue_periods(instance)
+
+
+def _check_overdue_periods(instance: Instance) -> None:
+    overdue = 0
+    for receipt in instance.late_receipts:
+        latest = receipt.period + max(map(int, receipt.delays or ()))
+        first = max(receipt.period, instance.first_demand_period)
+        overdue += max(min(latest, instance.last_demand_period + 1) - first, 0)
+    if overdue > _MOST_OVERDUE_PERIODS:
+        message = f"can be overdue for {overdue:,} periods in all; the limit is {_MOST_OVERDUE_PERIODS:,}"
+        raise refusal("scheduled_receipts", f"{message}, so shorten their delays or use longer periods")
 
 
 def check_request(instance: Instance, request: PlanRequest, limits: Limits) -> None:

@@ -38,6 +38,10 @@ def breaks(*tiers):
         ({"scheduled_receipts": [LATE | {"delays": {"-1": 1}}]}, "scheduled_receipts.0.delays.-1.[key]"),
         ({"scheduled_receipts": [LATE | {"reference": 1042}]}, "scheduled_receipts.0.reference"),
         ({"scheduled_receipts": [LATE] * 201}, "scheduled_receipts"),
+        (
+            {"demand": [1] * 500, "scheduled_receipts": [LATE | {"delays": {"0": 1, "999": 1}}] * 101},
+            "scheduled_receipts",
+        ),
     ],
 )
 def test_a_bad_value(change, field):
