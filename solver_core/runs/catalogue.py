@@ -98,9 +98,10 @@ class Catalogue:
         owed = {order.item for order in purchases.open_orders} | purchases.faults.keys()
         names = dict.fromkeys([*(line.item for line in purchases.deliveries), *sorted(owed)])
         found = {name: self._purchased(name, known, name in owed) for name in names}
+        suppliers = self._supplier_spellings(purchases)
         for order in purchases.open_orders:
             if entry := found[order.item]:
-                supplier = order.supplier or entry.supplier or ""
+                supplier = suppliers[order.supplier] or entry.supplier or ""
                 entry.open_orders.append(order._replace(item=entry.name, supplier=supplier))
         for name, units in purchases.units.items():
             if entry := found.get(name):
@@ -109,6 +110,7 @@ class Catalogue:
             if entry := found[name]:
                 entry.leave_out(f"in the purchases, {reason}")
         for line in purchases.deliveries:
+            line = line._replace(supplier=suppliers[line.supplier])
             if entry := found[line.item]:
                 line = line._replace(item=entry.name, supplier=line.supplier or entry.supplier or "")
             self.deliveries.append(line)
@@ -124,6 +126,12 @@ class Catalogue:
             ):
                 message = f"{quoted(entry.name)} has {entry.on_order:g} on order in the item table"
                 self._warnings.add("on_order_differs", f"{message}; the {owed:g} in the purchases were used")
+
+    def _supplier_spellings(self, purchases: Purchases) -> dict[str, str]:
+        """Each supplier of the purchases, as the other tables spell it."""
+        known = Names(filter(None, (entry.supplier for entry in self.entries.values())))
+        names = {line.supplier for line in purchases.deliveries + purchases.open_orders}
+        return {name: like[0] if len(like := known.like(name)) == 1 else name for name in names}
 
     def _purchased(self, name: str, known: Names, is_owed: bool) -> Entry | None:
         """The item that the purchases mean. A lost open order would have the item bought twice."""

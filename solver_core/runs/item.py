@@ -16,6 +16,7 @@ from solver_core.problem.fields import refusal
 from solver_core.problem.instance import Instance
 from solver_core.problem.limits import Limits
 from solver_core.runs.catalogue import Entry
+from solver_core.runs.last_period import backorder_costs_to_the_end
 from solver_core.runs.lead_time import Stated, choose_lead_time
 from solver_core.runs.lot_size import order_interval
 from solver_core.runs.notes import ItemNotes
@@ -34,6 +35,7 @@ ASSUMPTIONS = {
     "demand": "There is no demand, since the demand file has no row for the item.",
     "carrying_rate": f"Holding stock costs {_CARRYING_RATE:.0%} of its price a year.",
     "service_level": f"The service level is {_SERVICE_LEVEL:.0%}.",
+    "backorder_cost": "Demand must be met by the forecast's end, even if its order costs more than waiting.",
     "setup_cost": f"Placing an order costs {_ORDER_COST:g}.",
     "forecast_error": "The forecast has no error, so no stock is held against one.",
     "order_multiple": "Orders are in whole units.",
@@ -89,6 +91,9 @@ class ItemBuilder:
             fields, orders, lead_time.days if isinstance(lead_time, Stated) else None
         )
         instance = self._finish(fields, entry)
+        if costs := backorder_costs_to_the_end(instance):
+            instance = self._finish(fields | {"backorder_cost": costs, "service_level": None}, entry)
+            assumed.append("backorder_cost")
         notes = ItemNotes(
             supplier=supplier,
             lead_time_basis=lead_time.basis,

@@ -25,7 +25,7 @@ def usual_lot(instance: Instance) -> float:
     tiers += [(tier.min_quantity, tier.unit_cost) for tier in instance.price_breaks]
     costs = {}
     for least, price in tiers:
-        lot = _in_multiples(max(economic, least), instance.order_multiple)
+        lot = in_multiples(max(economic, least), instance.order_multiple)
         costs[lot] = price * rate + setup * rate / lot + holding * (lot - rate) / 2
     return min(costs, key=costs.__getitem__)
 
@@ -44,5 +44,6 @@ def order_interval(instance: Instance) -> int:
     return round(len(instance.demand) / max(orders, 1))
 
 
-def _in_multiples(quantity: float, multiple: float | None) -> float:
+def in_multiples(quantity: float, multiple: float | None) -> float:
+    """The quantity, rounded up to the multiple if there is one."""
     return ceil(quantity / multiple) * multiple if multiple else quantity

@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 _LEADING_ZEROS = re.compile(r"^0+(?=\d)")
+# A spreadsheet may keep a code as text with an apostrophe, or make 4711.0 of it.
+_FROM_A_SPREADSHEET = re.compile(r"^'|^(\d+)\.0$")
 
 
 class Names:
@@ -26,4 +28,5 @@ class Names:
 
 
 def _key(name: str) -> str:
-    return _LEADING_ZEROS.sub("", "".join(name.split())).casefold()
+    code = _FROM_A_SPREADSHEET.sub(r"\1", "".join(name.split()))
+    return _LEADING_ZEROS.sub("", code).casefold()

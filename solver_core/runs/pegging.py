@@ -8,7 +8,7 @@ always the last ones, and cancelling all of them is as safe as cancelling one.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from statistics import NormalDist, fmean
+from statistics import NormalDist, fmean, median_low
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from solver_core.runs.lot_size import usual_lot
 # Smaller moves are not worth a call.
 _EXPEDITE_BEYOND_DAYS = 3
 _POSTPONE_BEYOND_DAYS = 14
+_POSTPONE_OVERDUE_BEYOND_DAYS = 28
+# An order this overdue may never come.
+_DOUBTFUL_BEYOND_DAYS = 28
 _DAYS_WITHOUT_CALENDAR = 7
 # An order is given up only at this share of the risk at which a plan would place it, so that an order placed
 # one week is not cancelled the next.
@@ -62,7 +65,7 @@ def judge(instance: Instance, dues: Sequence[date | None]) -> Iterator[Verdict]:
 
 def service_level(instance: Instance) -> float:
     """As given, or the critical ratio of the backorder and holding costs."""
-    backorder = fmean(instance.backorder_costs)
+    backorder = median_low(instance.backorder_costs)
     total = backorder + fmean(spread(instance.holding_cost, 1))
     return backorder / total if total else 0.0
 
@@ -110,7 +113,8 @@ class _Stock:
         if wanted > self._horizon:
             return Verdict(receipt, due, "keep", *facts, past_forecast=True)
         move_to = wanted - (late - receipt.period)
-        if self._days_between(receipt.period, move_to) > _POSTPONE_BEYOND_DAYS:
+        tolerance = _POSTPONE_OVERDUE_BEYOND_DAYS if self._days_overdue(due) else _POSTPONE_BEYOND_DAYS
+        if self._days_between(receipt.period, move_to) > tolerance:
             return Verdict(receipt, due, "postpone", *facts, move_to)
         return Verdict(receipt, due, "keep", *facts)
 
@@ -118,7 +122,10 @@ class _Stock:
         calendar = self._instance.calendar
         likely = _arrival(receipt, 0.5)
         if calendar and due:
-            if due < calendar.start and runs_out == 1:
+            overdue = self._days_overdue(due)
+            # A doubtful one must be asked after while a new order can still replace it.
+            needed_within = self._lead + 1 if overdue > _DOUBTFUL_BEYOND_DAYS else 1
+            if overdue and runs_out <= needed_within:
                 return True
             days_late = (due - calendar.date_of(runs_out)).days
             if likely == receipt.period and days_late <= _EXPEDITE_BEYOND_DAYS and calendar.period != "day":
@@ -126,6 +133,10 @@ class _Stock:
         # A plan lets this much wait for a lot on purpose: holding the lot longer would cost more.
         planned_backlog = (1 - self._level) * min(receipt.quantity, 2 * self._lot)
         return likely > runs_out and self._shortfall(receipt) > planned_backlog + self._noise
+
+    def _days_overdue(self, due: date | None) -> int:
+        calendar = self._instance.calendar
+        return max((calendar.start - due).days, 0) if calendar and due else 0
 
     def _shortfall(self, receipt: Receipt) -> float:
         shortfall = 0.0

@@ -44,6 +44,20 @@ def test_an_order_is_valued_at_the_price_that_it_gets():
     assert (item.unit_price, item.value, str(item.arrives)) == (9, 9 * item.order_now, "2027-03-15")
 
 
+def test_a_need_gets_its_order_even_if_waiting_to_the_forecasts_end_would_cost_less():
+    lines = "Sales order,Item,Due date,Quantity\n1,once,2027-03-17,40\n2,packed,2027-03-17,40\n"
+    items = "Item,On hand,Price,Lead time (days),MOQ\nonce,0,5,14,\npacked,0,5,14,5000\n"
+    assert {name: item.order_now for name, item in planned(lines, items).items()} == {
+        "once": 40,
+        "packed": 5000,
+    }
+    found = reviewed(
+        forecast("washer", "pump"), ITEMS + "washer,Acme,200,0.02,14\npump,Acme,200,50,14\n"
+    ).actions()
+    assert {item.name: item.order_now for item in found.items}["washer"] == 1400
+    assert [each.items for each in found.assumptions if each.field == "backorder_cost"] == [["washer"]]
+
+
 def test_no_demand_and_a_lead_time_past_the_forecast_are_no_errors():
     rows = "idle,Acme,5,5,7\ncovered,Acme,2000,5,200\nshort,Acme,500,5,200\n"
     items = planned(forecast("covered", "short"), ITEMS + rows, PURCHASES + owed("P1", "idle", 40))

@@ -96,6 +96,12 @@ def test_an_overdue_order_is_chased_only_if_it_is_needed_now():
     assert actions(150, (1, 900), dues=overdue) == ["keep"]
 
 
+def test_a_long_overdue_order_is_chased_while_it_can_still_be_replaced():
+    overdue = [TODAY - timedelta(days=60)]
+    assert actions(250, (1, 900), dues=overdue) == ["expedite"]
+    assert actions(350, (1, 900), dues=overdue) == ["keep"]
+
+
 def test_following_every_verdict_at_once_causes_no_new_shortage():
     draws = random.Random(1)
     seen = set()

@@ -84,6 +84,13 @@ def test_names_match_across_files_despite_case_spaces_and_leading_zeros():
     assert "names_matched" in {warning.code for warning in run.notes.warnings}
 
 
+def test_a_code_that_went_through_a_spreadsheet_and_a_padded_supplier_match_too():
+    items = ITEMS + "4711.0,88,1,5,\n'A-1,88,2,5,\n"
+    run = prepared(forecast("4711", "A-1"), items, PURCHASES + received("old", "000088", 20))
+    found = {name: (item.initial_stock, item.lead_time.nominal) for name, item in instances(run).items()}
+    assert found == {"4711": (1, 3), "A-1": (2, 3)}
+
+
 def test_codes_that_one_file_tells_apart_stay_apart():
     items = ITEMS + "12,Acme,1,5,7\n0012,Acme,2,5,7\n07,Acme,3,5,7\n007,Acme,4,5,7\nA,Acme,0,5,7\n"
     run = prepared(forecast("12", "7", "A"), items, PURCHASES + owed("P1", "0012", 10))

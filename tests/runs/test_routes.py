@@ -15,6 +15,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples" / "catalogue"
 PATHS = [EXAMPLES / f"{table}.csv" for table in ("demand", "items", "purchases")]
 FILES = {"demand": ("d.csv", forecast("A", "B")), "items": ("i.csv", ITEMS + "A,Acme,200,5,14\n")}
 FORM = {"today": str(TODAY)}
+KEYED = {"Idempotency-Key": "monday"}
 
 
 def test_a_run_is_an_import_and_a_batch_and_a_retry_makes_no_second(client):
@@ -49,11 +50,14 @@ def test_a_bad_file_stores_nothing(api_client):
     assert api_client.read("/v1/instances", limit=1) == before
 
 
-def test_a_cancelled_run_lists_the_items_that_have_no_plan(postgres, tmp_path):
-    with Deployment(postgres, tmp_path, max_queued_jobs=1) as no_worker:
+def test_the_limits_hold_and_a_cancelled_run_lists_the_items_that_have_no_plan(postgres, tmp_path):
+    with Deployment(postgres, tmp_path, max_queued_jobs=1, max_batch_size=2) as no_worker:
         no_worker.start_api()
         client = no_worker.client()
-        path = client.post("/v1/runs", data=FORM, files=FILES).headers["Location"]
+        path = client.post("/v1/runs", data=FORM, files=FILES, headers=KEYED).headers["Location"]
+        assert client.post("/v1/runs", data=FORM, files=FILES, headers=KEYED).headers["Location"] == path
+        three = FILES | {"demand": ("d.csv", forecast("A", "B", "C"))}
+        assert "2 items" in client.expect(422, "POST", "/v1/runs", data=FORM, files=three)["detail"]
         client.expect(409, "GET", f"{path}/actions")
         client.expect(429, "POST", "/v1/runs", data=FORM, files=FILES)
         client.expect(200, "POST", f"{path}/cancel")
