@@ -54,10 +54,10 @@ def test_the_limits_hold_and_a_cancelled_run_lists_the_items_that_have_no_plan(p
     with Deployment(postgres, tmp_path, max_queued_jobs=1, max_batch_size=2) as no_worker:
         no_worker.start_api()
         client = no_worker.client()
-        path = client.post("/v1/runs", data=FORM, files=FILES, headers=KEYED).headers["Location"]
-        assert client.post("/v1/runs", data=FORM, files=FILES, headers=KEYED).headers["Location"] == path
         three = FILES | {"demand": ("d.csv", forecast("A", "B", "C"))}
         assert "2 items" in client.expect(422, "POST", "/v1/runs", data=FORM, files=three)["detail"]
+        path = client.post("/v1/runs", data=FORM, files=FILES, headers=KEYED).headers["Location"]
+        assert client.post("/v1/runs", data=FORM, files=FILES, headers=KEYED).headers["Location"] == path
         client.expect(409, "GET", f"{path}/actions")
         client.expect(429, "POST", "/v1/runs", data=FORM, files=FILES)
         client.expect(200, "POST", f"{path}/cancel")
