@@ -73,7 +73,9 @@ def _stock(result: SolveResult, time: Timeline) -> Table:
     rows = []
     for start in range(0, len(periods), stretch):
         row = max(periods[start : start + stretch], key=lambda row: (row.shortage_probability, -row.low))
-        likely = f"{words.estimate(row.low)} to {words.estimate(row.high)}"
+        low = words.estimate(row.low)
+        high = words.estimate(row.high)
+        likely = low if low == high else f"{low} to {high}"
         rows.append(
             (time.name(row.period), words.estimate(row.mean), likely, words.chance(row.shortage_probability))
         )

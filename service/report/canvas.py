@@ -16,8 +16,14 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from service.report.words import Timeline
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, GREEN, RED, ORANGE, PURPLE = "#0072b2", "#009e73", "#d55e00", "#e69f00", "#cc79a7"
-INK, GREY, PALE = "#1c2530", "#6b7682", "#a9cde3"
+BLUE = "#0072b2"
+GREEN = "#009e73"
+RED = "#d55e00"
+ORANGE = "#e69f00"
+PURPLE = "#cc79a7"
+INK = "#1c2530"
+GREY = "#6b7682"
+PALE = "#a9cde3"
 
 # What to draw, and its height in inches.
 Panel = tuple[Callable[[Axes], None], float]

@@ -20,7 +20,9 @@ _MARKS = {
     "r_star": ("o", BLUE, f"{CRITERIA['r_star'].label} and frontier"),
 }
 # In points, roughly: the axes get their exact size only when the figure is saved.
-_WIDTH, _NEAR_HEIGHT, _FAR_HEIGHT = 570, 250, 85
+_WIDTH = 570
+_NEAR_HEIGHT = 250
+_FAR_HEIGHT = 85
 _NUMBER_OFFSETS = ((6, 0), (-6, 0), (4, 8), (-4, -8), (4, -8), (-4, 8))
 _PICK_OFFSETS = tuple((dx, dy) for dy in (-12, 14, -32, 32) for dx in (30, -30))
 _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5}
@@ -117,14 +119,16 @@ class _Room:
     """The space that is left for labels in a panel."""
 
     def __init__(self, marks: list[Spot], height: float) -> None:
-        self._marks, self._height = marks, height
+        self._marks = marks
+        self._height = height
         self._taken: list[Box] = [(x - 3, y - 3, x + 3, y + 3) for x, y in marks]
 
     def take(self, mark: Spot, width: float, is_pick: bool) -> Spot | None:
         """The first free offset from the mark. A pick always gets one, since a line ties it to its label."""
         boxes = {}
         for dx, dy in _PICK_OFFSETS if is_pick else _NUMBER_OFFSETS:
-            x, y = mark[0] + dx, mark[1] + dy
+            x = mark[0] + dx
+            y = mark[1] + dy
             left = x if dx > 0 else x - width
             is_clear = is_pick or min(self._marks, key=partial(dist, (x, y))) == mark
             if is_clear and 0 < left < _WIDTH - width and 4 < y < self._height - 4:

@@ -25,7 +25,9 @@ def plan_page(instance: Instance, request: PlanRequest, result: Assessment, poli
     if result.cost_budget == LARGEST_COST:
         # In results stored by version 1.0, a study's solve says so that it has no cost budget.
         result = result.model_copy(update={"cost_budget": None})
-    time, orders, spread = words.Timeline(instance), result.plan.orders, result.distribution
+    time = words.Timeline(instance)
+    orders = result.plan.orders
+    spread = result.distribution
     panels: list[Panel] = [(partial(plan_charts.stock, result=result, time=time), 3)]
     if any(spread.shortage_probability):
         panels.append(
@@ -51,8 +53,10 @@ def plan_page(instance: Instance, request: PlanRequest, result: Assessment, poli
 
 
 def study_page(instance: Instance, request: StudyRequest, result: StudyResult, policy: str) -> str:
-    plans, named = candidates(result), picks(result)
-    front, histograms = None, []
+    plans = candidates(result)
+    named = picks(result)
+    front = None
+    histograms = []
     if plans:
         front = svg(
             "Each plan's best-case cost against its worst-case cost", *front_chart.panels(plans, named)

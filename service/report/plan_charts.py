@@ -25,8 +25,10 @@ def windows(axes: Axes, orders: list[Order], time: Timeline) -> None:
 
 
 def stock(axes: Axes, result: Assessment, time: Timeline) -> None:
-    first, last = time.instance.first_demand_period, time.instance.last_demand_period
-    periods, marker = range(first, last + 1), "o" if last - first < 30 else ""
+    first = time.instance.first_demand_period
+    last = time.instance.last_demand_period
+    periods = range(first, last + 1)
+    marker = "o" if last - first < 30 else ""
     if result.stock and result.stock.low != result.stock.high:
         band = (result.stock.low, result.stock.high)
         axes.fill_between(periods, *band, color=PALE, alpha=0.6, linewidth=0, label="Likely range (8 in 10)")
@@ -59,7 +61,8 @@ def _stock_limits(axes: Axes, instance: Instance, periods: range) -> None:
 
 
 def shortage_risk(axes: Axes, chances: list[float], time: Timeline) -> None:
-    first, last = time.instance.first_demand_period, time.instance.last_demand_period
+    first = time.instance.first_demand_period
+    last = time.instance.last_demand_period
     axes.stairs(chances, [period - 0.5 for period in range(first, last + 2)], fill=True, color=RED, alpha=0.7)
     top = next((top for top in (0.02, 0.1, 0.2, 0.5) if max(chances) <= top), 1)
     axes.set(ylim=(0, top), ylabel="Chance of\nshortage", yticks=(0, top / 2, top))

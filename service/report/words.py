@@ -115,7 +115,8 @@ def lead_time(time: Timeline) -> str:
     earliest, nominal, latest = (
         [arrival - order for order, arrival in enumerate(periods, 1)] for periods in time.instance.arrivals()
     )
-    usual, possible = time.lengths(min(nominal), max(nominal)), time.lengths(min(earliest), max(latest))
+    usual = time.lengths(min(nominal), max(nominal))
+    possible = time.lengths(min(earliest), max(latest))
     return usual if possible == usual else f"{usual}, but can be {possible}"
 
 

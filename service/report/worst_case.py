@@ -81,7 +81,8 @@ def delay(order: Order, outcome: Outcome) -> int:
 
 
 def _delivery(order: Order, added: float, worst: Outcome, time: Timeline) -> str:
-    late, due = delay(order, worst), order.arrival.nominal
+    late = delay(order, worst)
+    due = order.arrival.nominal
     return (
         f"The order of {units(order.quantity)} due {time.during(due, due)} "
         f"arrives {time.length(abs(late))} {'late' if late > 0 else 'early'}, which {_effect(added, worst)}."

@@ -60,7 +60,8 @@ def _rows(entry: ItemPlan) -> Iterator[Row]:
 
 
 def _cells(order: Order) -> Row:
-    periods, dates = order.arrival, order.arrival_dates
+    periods = order.arrival
+    dates = order.arrival_dates
     return (
         order.period,
         order.order_date,

@@ -31,7 +31,10 @@ def assert_reads_and_prints(page, charts):
 )
 def test_a_jobs_report(visit, service, client, kind, fields, charts):
     # Costs in the tens of millions make the tables as wide as they get.
-    instance = changed(SMALL, name=HOSTILE_NAME, holding_cost=1e5, backorder_cost=6e5, setup_cost=4e6)
+    costs = {"holding_cost": 1e5, "backorder_cost": 6e5, "setup_cost": 4e6, "unit_cost": 12345.67}
+    late = {"period": 3, "quantity": 20, "delays": {"0": 1, "1": 1}, "reference": HOSTILE_NAME}
+    calendar = {"start": "2027-11-22", "period": "workday"}
+    instance = changed(SMALL, name=HOSTILE_NAME, scheduled_receipts=[late], calendar=calendar, **costs)
     job = client.submit(kind, {"instance": instance.model_dump(mode="json"), **fields})
     assert client.finish(job)["status"] == "succeeded"
     url = f"{service.url}{job}/report"
