@@ -102,8 +102,8 @@ def run(deployment, layout, format):
         _, rows, demand = table(layout, format, count)
         assert total == sum(sum(row[demand]) for row in rows)
         print(
-            f"| {layout} {format} | {count:,} | {len(content) / 1e6:.1f} MB | {seconds:.1f} s | {peak:.0f} MB "
-            f"| {statistics.median(waits) * 1000:.0f} ms | {max(waits) * 1000:.0f} ms |"
+            f"| {layout} {format} | {count:,} | {len(content) / 1e6:.1f} MB | {seconds:.1f} s "
+            f"| {peak:.0f} MB | {statistics.median(waits) * 1000:.0f} ms | {max(waits) * 1000:.0f} ms |"
         )
         per_row.append(seconds / count)
         if seconds > MOST_SECONDS or peak > MOST_MB or max(waits) > LONGEST_WAIT:

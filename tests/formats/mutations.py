@@ -22,7 +22,8 @@ _WORDS = (
     "0 -1 1.5 1,250 1.250 1e999 1e-999 NaN inf 99999999999999999999 999 1000 20000 ٣ ² (5) - $ null true "
     "03/04/2027 13/01/27 01.02.03 2027-02-30 0001-01-01 9999-12-31 2027-W53 2027-W00-9 Jan-27 46391 Total "
     "item period date demand year capacity lead_time max_late moq scheduled_receipts ordered received "
-    "KW W0 W53 M+1 Q4 Mar 2027 202703 10.2027 29-Feb 1/4 Week Month Cancelled Return Forecast Box 5- 000s 100% "
+    "KW W0 W53 M+1 Q4 Mar 2027 202703 10.2027 29-Feb 1/4 Week Month Cancelled Return Forecast Box 5- "
+    "000s 100% "
     "\" ' , ; | # [] {} =1+1 #N/A sep=; \\ud800 _xD800_ _x0000_ &amp; &#0; XFD1048576 s b e str ß İ 😀 "
     "\0 \ufeff"
 )

@@ -117,6 +117,11 @@ def test_a_doubt_names_its_place_and_an_answer_that_works(text, place, answer):
     assert results[answer] == TWO
 
 
+def test_a_row_of_data_is_no_part_of_the_header():
+    assert by_period("Widget,W1,W2 / A,2027,2027 / B,1,2")["A"] == {1: 2027, 2: 2027}
+    assert by_period("SKU,Fecha,Qty,Line / A,13-Jan-27,5,2 / A,14-Jan-27,1,3") == {"A": {2: 6}}
+
+
 def test_codes_that_are_numbers_are_not_added_up():
     assert "item_column=Widget" in answers("Widget,Week,Qty / 4711,1,10 / 4711,2,20 / 4712,1,5")[1]
 

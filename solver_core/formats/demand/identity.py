@@ -9,7 +9,7 @@ from solver_core.formats.demand.period_labels import Hint, read_label
 from solver_core.formats.messages import doubt, either, quoted
 from solver_core.formats.sheets.contents import is_date, mostly, sample
 from solver_core.formats.sheets.headings import heading
-from solver_core.formats.sheets.item_column import may_be_line_numbers
+from solver_core.formats.sheets.item_column import determines, may_be_line_numbers
 from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.rows import Cell, cell_text
 from solver_core.formats.sheets.table import Table
@@ -26,7 +26,9 @@ def settle_item_column(table: Table, *, is_wide: bool) -> None:
         return
     texts = [at for at in table.unread() if _may_be_the_item(table, at, is_wide=is_wide)]
     has_orders = any(title.means("order_number") for title in table.headings.values())
-    if is_doubtful and (texts or has_orders):
+    if is_doubtful:
+        texts = [at for at in texts if not determines(table.columns["item"], table.cells[at])]
+    if is_doubtful and (texts or _restarts_with_each_order(table)):
         choices = [table.naming("item", key) for key in (*texts, table.positions["item"])]
         message = f"{table.header_place('item')} may hold the numbers of the orders' lines, and not the items"
         raise doubt(f"{message}; {either(choices)}", choices)
@@ -50,6 +52,15 @@ def settle_item_column(table: Table, *, is_wide: bool) -> None:
         place = table.first_place(varying[0], second)
         message = f"{place}: {quoted(second)} may be another item than {quoted(first)}"
         raise doubt(f"{message}; {either([choices[0], choices[-1]])}", choices)
+
+
+def _restarts_with_each_order(table: Table) -> bool:
+    items = table.columns["item"]
+    for orders in (cells for at, cells in table.cells.items() if table.headings[at].means("order_number")):
+        firsts = dict(zip(reversed(orders), reversed(items), strict=True))
+        if len(firsts) > 1 and len(set(firsts.values())) == 1 and len(set(items)) > 1:
+            return True
+    return False
 
 
 def _are_line_numbers(table: Table) -> bool:

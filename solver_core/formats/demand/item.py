@@ -136,6 +136,14 @@ class Item:
         buckets = [] if self.sheet.is_wide else [timeline.buckets[row] for row in self.rows]
         return [max(min(timeline.shares[bucket]), 1) for bucket in buckets if bucket in timeline.shares]
 
+    def _periods_of_rows(self) -> dict[int, int]:
+        """The first period of each row that is not wholly in the past, or else of each row."""
+        timeline = self.sheet.timeline
+        periods = dict(zip(self.rows, self._numbers, strict=True))
+        return {
+            row: first for row, first in periods.items() if max(timeline.shares[timeline.buckets[row]])
+        } or periods
+
     def _warn_of_periods(self, *, is_late: bool) -> None:
         warn = self.sheet.table.warnings.add
         seen = set(self._numbers)
@@ -197,7 +205,7 @@ class Item:
         if all(column[row] is None for row in self.rows):
             return None
         sums: dict[int, Decimal] = defaultdict(Decimal)
-        for row, period in zip(self.rows, self._numbers, strict=True):
+        for row, period in self._periods_of_rows().items():
             sums[period] += column[row] or 0
         return [
             {"period": period, "quantity": float(total)} for period, total in sorted(sums.items()) if total
@@ -230,12 +238,12 @@ class Item:
     def _by_period(self, field: str, periods: range) -> object:
         """One number where all periods agree, else one per period."""
         timeline = self.sheet.timeline
-        first = dict(zip(self.rows, self._numbers, strict=True))
+        first = self._periods_of_rows()
         agreed = self.sheet.facts.agreed(field, first, "item and period", self._column(field))
         values = {period: float(value) for period, value in agreed.items()}
         if len(set(values.values())) == 1 and values.keys() == set(first.values()):
             return next(iter(values.values()))
-        for row in (row for row in self.rows if first[row] in agreed):
+        for row in (row for row in first if first[row] in agreed):
             for period in timeline.shares[timeline.buckets[row]]:
                 values.setdefault(period, values[first[row]])
         gaps = [period for period in periods if period not in values]

@@ -76,6 +76,8 @@ def read_times(cells: TimeCells) -> Times:
         times = _counted(cells, labels)
     else:
         _add_spans(cells, labels, times)
+        if labels and _count_from_the_start_too(cells, labels, times):
+            times = _counted(cells, labels)
     order = f" in the order `{cells.options.date_order}`" if cells.options.date_order else ""
     is_dated = bool(spans) or cells.are_dates
     expected = (
@@ -89,6 +91,19 @@ def read_times(cells: TimeCells) -> Times:
     return times
 
 
+def _count_from_the_start_too(cells: TimeCells, labels: Mapping[int, Label], times: Times) -> bool:
+    """Week 3 of a plan that starts in week 1 is period 3 either way."""
+    if cells.is_wide or cells.start is None or times.spans.keys() != labels.keys():
+        return False
+    for index, label in labels.items():
+        has_own_year = label.year != cells.stamps[index].year or label.is_named
+        span = _counted_span(cells.start, label.unit, label.number)
+        is_aligned = cells.period == "week" or cells.start.day == 1
+        if has_own_year or label.unit != cells.period or times.spans[index] != span or not is_aligned:
+            return False
+    return len({label.year for label in labels.values()}) == 1
+
+
 def _labels(cells: TimeCells) -> dict[int, Label]:
     near = cells.start.year if cells.start else None
     asked = _ASKED.get(cells.options.periods or "")
@@ -99,7 +114,9 @@ def _labels(cells: TimeCells) -> dict[int, Label]:
             continue
         if cells.are_dates and label.unit is None and label.year is None:
             continue
-        labels[index] = label._replace(year=label.year or stamp.year)
+        labels[index] = label._replace(
+            year=label.year or (None if label.unit in ("day", "workday") else stamp.year)
+        )
     short = {i: label for i, label in labels.items() if label.is_named and without_year(cells.stamps[i].cell)}
     if short and not _are_months(cells, short):
         return {index: label for index, label in labels.items() if index not in short}

@@ -8,10 +8,11 @@ from pydantic import ValidationError
 
 from solver_core.formats.messages import Choice, Warnings, bad_file, doubt, listed, quoted
 from solver_core.formats.options import SheetOptions
+from solver_core.formats.sheets.date_spellings import spelled
 from solver_core.formats.sheets.headers import Candidates, Layout, no_such_column
 from solver_core.formats.sheets.headings import Heading, column_label, headings_of
 from solver_core.formats.sheets.number_spellings import is_number
-from solver_core.formats.sheets.rows import RawSheet, Row
+from solver_core.formats.sheets.rows import MOST_COLUMNS, RawSheet, Row
 from solver_core.formats.words import means
 
 # How far down a header is looked for, in filled rows and in cells.
@@ -86,7 +87,9 @@ def search(sheet: RawSheet, layout: Layout, options: SheetOptions) -> Found | No
         top += _next_rows(rows, last + 3 - len(top))
         headers = list(_headers_ending_at(last, top, layout))
         if any(header.fits for header in headers):
-            if last + 1 < len(top) and _may_continue_a_header(top[last + 1]):
+            if last + 1 < len(top) and _may_continue(
+                max(headers, key=lambda header: header.fits), top[last + 1]
+            ):
                 lower = _headers_ending_at(last + 1, top, layout)
                 headers += [header for header in lower if len(header.rows) > 1]
             header = max((header for header in headers if header.fits), key=lambda header: header.score)
@@ -117,8 +120,14 @@ def _headers_ending_at(last: int, top: list[Row], layout: Layout) -> Iterator[He
             yield read_header(top[first : last + 1], layout, following)
 
 
-def _may_continue_a_header(row: Row) -> bool:
-    """A lone word under the header is a section's title, unless it is a unit."""
+def _may_continue(header: Header, row: Row) -> bool:
+    """Numbers or dates beside a name are data. A lone word is a section's title, unless it is a unit."""
+    if any(
+        is_number(cell) or spelled(cell).days for cell in row.cells.values() if not means(cell, "thousands")
+    ):
+        first = min(header.periods, default=MOST_COLUMNS)
+        names = [cell for position, cell in row.cells.items() if position < first]
+        return not names or any(means(name, "any_heading", "year", "row_labels") for name in names[:1])
     return len(row.cells) > 1 or means(next(iter(row.cells.values())), "qualifier")
 
 

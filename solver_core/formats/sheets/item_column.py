@@ -39,11 +39,12 @@ def _narrow(groups: Candidates, headings: Headings, columns: Columns) -> Candida
     if not headings[others[0]].means("item"):
         # 1, 2, 3 beside a name each may well be the items' codes.
         lines = [
-            at for at in lines if _in_tens(columns[at]) or not _determines(columns[at], columns[others[0]])
+            at for at in lines if _in_tens(columns[at]) or not determines(columns[at], columns[others[0]])
         ]
     return [[at for at in group if at not in lines] for group in filled]
 
 
-def _determines(codes: Sequence[Cell | None], names: Sequence[Cell | None]) -> bool:
+def determines(codes: Sequence[Cell | None], names: Sequence[Cell | None]) -> bool:
+    """Whether each code always has the same name."""
     pairs = {pair for pair in zip(codes, names, strict=True) if None not in pair}
     return len(pairs) == len({code for code, _ in pairs})
