@@ -129,6 +129,12 @@ Expected Receipt Date
 Confirmed delivery date,Line status
         1,1,A,100,60,@95,@110,Open order
         2,1,A,100,0,@15,@20,Invoiced""",
+    "a delivery date ahead of what has come": """
+        Bestellung;Position;Material;Bestelldatum;Lieferdatum;Bestellmenge;Gelieferte Menge
+        45;10;A;@90;@110;1.000,000;940,000""",
+    "one such date among many that are past": "PO,Item,Order Date,Delivery Date,Qty,Qty Received\n"
+    + "".join(f"{number},A,@0,@9,5,5\n" for number in range(20))
+    + "20,A,@90,@110,100,40",
     "German": """
         Bestellnummer;Artikelnummer;Bestelldatum;Liefertermin;Bestellmenge;Gelieferte Menge;Status
         1;A;@90;@110;1.060,00;1.000,00;Teilgeliefert""",

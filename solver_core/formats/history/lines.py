@@ -203,10 +203,11 @@ class _Rows:
         ):
             size = size or line.ordered_quantity
             return line._replace(is_reversal=True, received_quantity=abs(size) if size else None)
-        if self.is_mixed and line.received_quantity is None and line.state is None:
-            is_ahead = self.today and line.received and line.received > self.today
-            if is_ahead or "received_quantity" in self.table.columns:
-                line = line._replace(state="awaited")
+        if self.is_mixed and self.today and line.received and line.received > self.today:
+            line = line._replace(due=line.due or line.received, received=None)
+        is_blank = line.received_quantity is None and "received_quantity" in self.table.columns
+        if self.is_mixed and is_blank and line.state is None:
+            line = line._replace(state="awaited")
         if not line.has_come:
             ordered = line.ordered_quantity if either is None else either
             if line.received or either is not None:

@@ -49,15 +49,16 @@ def _is_promised(
     rows = zip(dates.received, quantities.received, statuses, strict=True)
     dates_nothing = any(day and amount == 0 and status != "cancelled" for day, amount, status in rows)
     ahead = sum(day > today for day in dates.received if day) if today else 0
+    looks_ahead = ahead > _A_FEW * len(dates.received)
+    if looks_ahead and any(quantities.received):
+        return True
     is_always_dated = None not in dates.received
     is_schedule = "open_quantity" in table.columns and is_always_dated
     tells_receipts = bool({"closed", "partial"} & set(statuses))
     if any(not table.heading(key).means("requested_date") for key in other_due_columns(table)):
         if is_schedule:
             return dates_nothing or "open" in statuses
-        return (
-            is_always_dated and not tells_receipts and (dates_nothing or ahead > _A_FEW * len(dates.received))
-        )
+        return is_always_dated and not tells_receipts and (dates_nothing or looks_ahead)
     if "ordered" not in table.columns or is_schedule:
         return True
     if tells_receipts:
