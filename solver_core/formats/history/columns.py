@@ -176,7 +176,8 @@ def _may_hold_quantities(heading: Heading, cells: _Column) -> bool:
 
 
 def _may_be_receipts(heading: Heading, cells: _Column) -> bool:
-    return _may_hold_dates(heading, cells) and not heading.mentions("foreseen")
+    is_foreseen = heading.mentions("foreseen") and not heading.mentions("vouched")
+    return _may_hold_dates(heading, cells) and not is_foreseen
 
 
 def _is_about_goods(heading: Heading, _: _Column) -> bool:
