@@ -11,6 +11,7 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from itertools import count, cycle
 from random import Random
 
 import httpx
@@ -19,9 +20,12 @@ import psutil
 from tests.support.items import ITEM, STUDY, year_of_weeks
 from tests.support.service import OPEN, durable_deployment, route_of
 
-CALLERS = 8
+CALLERS = 16
 KEYS = {"ann": "ann-0123456789abcdef", "bob": "bob-0123456789abcdef"}
-RUN_ITEMS = ("valve", "seal", "pump")
+BATCH_SOLVES = 20
+RUN_ITEMS = [f"part {number}" for number in range(10)]
+# The kinds of each hundred submissions. A search lasts a second, so that faults strike running jobs.
+MIX = ["study"] + ["batch"] * 4 + ["run"] * 2 + ["search"] * 3 + ["solve"] * 90
 
 # Records every write of a result and every final state, so that a second one cannot pass unseen.
 AUDIT = """
@@ -97,19 +101,26 @@ class Chaos:
         server.start()
 
 
-def request_of(number):
-    """Its kind, and httpx's options. Most have a known answer: to order `number` units today."""
-    own = {"instance": ITEM | {"demand": [0, number, 0]}, "criterion": "nominal"}
-    if number % 100 == 0:
-        return "study", {"json": STUDY}
-    if number % 100 == 1:
-        return "batch", {"json": {"solves": [own] * 10}}
-    if number % 100 == 3:
-        return "run", {"files": run_files(number), "data": {"today": "2027-03-01"}}
-    if number % 20 == 2:
-        search = {"instance": year_of_weeks(number), "criterion": "min_max", "gap": 0, "time_limit": 1}
-        return "search", {"json": search}
-    return "solve", {"json": own}
+def submissions(jobs, seed):
+    """By number, the kinds of as many submissions as make `jobs` jobs, without the solves of studies."""
+    kinds = cycle(Random(seed).sample(MIX, len(MIX)))
+    # From 100, so that each order is worth its setup.
+    numbers = count(100)
+    chosen = {}
+    while jobs > 0:
+        chosen[next(numbers)] = kind = next(kinds)
+        jobs -= {"batch": BATCH_SOLVES, "run": len(RUN_ITEMS)}.get(kind, 1)
+    return chosen
+
+
+def request_of(kind, number):
+    """httpx's options. Most requests have a known answer: to order `number` units today."""
+    if kind == "run":
+        return {"files": run_files(number), "data": {"today": "2027-03-01"}}
+    solve = {"instance": ITEM | {"demand": [0, number, 0]}, "criterion": "nominal", "samples": 100}
+    search = {"instance": year_of_weeks(number), "criterion": "min_max", "gap": 0, "time_limit": 1}
+    bodies = {"solve": solve, "search": search, "study": STUDY, "batch": {"solves": [solve] * BATCH_SOLVES}}
+    return {"json": bodies[kind]}
 
 
 def run_files(number):
@@ -143,9 +154,9 @@ class Caller:
         return self.call("GET", path).raise_for_status().json()
 
 
-def see_through(owner, stranger, number):
+def see_through(owner, stranger, kind, number):
     """Submits one job and waits for it. Returns what became of it, in capitals if that must not be."""
-    kind, options = request_of(number)
+    options = request_of(kind, number)
     route = route_of("solve" if kind == "search" else kind)
     try:
         accepted = owner.call("POST", route, headers={"Idempotency-Key": str(number)}, **options)
@@ -174,9 +185,8 @@ def outcome_of(owner, kind, path, number):
     if kind == "solve":
         is_right = result["plan"]["quantities"] == [number, 0]
     elif kind == "batch":
-        is_right = [solve["result"]["plan"]["quantities"] for solve in result["results"]] == [
-            [number, 0]
-        ] * 10
+        plans = [solve["result"]["plan"]["quantities"] for solve in result["results"]]
+        is_right = plans == [[number, 0]] * BATCH_SOLVES
     elif kind == "run":
         ordered = {item["name"]: item["order_now"] for item in owner.read(f"{path}/actions")["items"]}
         is_right = ordered == dict.fromkeys(RUN_ITEMS, number)
@@ -204,6 +214,7 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--minutes", type=float, default=60, help="after which an open job counts as stuck")
     arguments = parser.parse_args()
+    kinds = submissions(arguments.jobs, arguments.seed)
     api_keys = ",".join(f"{owner}:{key}" for owner, key in KEYS.items())
     with durable_deployment(concurrency=2, lease_seconds=3, api_keys=api_keys) as site:
         site.sql(AUDIT)
@@ -212,22 +223,21 @@ def main():
         callers = [Caller(site.client(key), started + 60 * arguments.minutes) for key in KEYS.values()]
 
         def as_either_owner(number):
-            return see_through(*Random(number).sample(callers, 2), number)
+            return see_through(*Random(number).sample(callers, 2), kinds[number], number)
 
         with ThreadPoolExecutor(CALLERS + 1) as threads:
             striking = threads.submit(chaos.run)
             try:
-                # From 100, so that each order is worth its setup.
-                outcomes = Counter(threads.map(as_either_owner, range(100, 100 + arguments.jobs)))
+                outcomes = Counter(threads.map(as_either_owner, kinds))
             finally:
                 chaos.done.set()
             striking.result()
-        broken = audit(site, arguments.jobs)
+        broken = audit(site, len(kinds))
         [rows] = site.sql("SELECT count(*) AS jobs, count(*) FILTER (WHERE attempts > 1) AS again FROM jobs")
-    print(f"{arguments.jobs:,} submissions in {time.monotonic() - started:.0f} s: {dict(outcomes)}")
-    print(f"{rows.jobs:,} jobs with those of studies and batches; {rows.again} ran more than once")
+    print(f"{len(kinds):,} submissions in {time.monotonic() - started:.0f} s: {dict(outcomes)}")
+    print(f"{rows.jobs:,} jobs with those of studies, batches and runs; {rows.again} ran more than once")
     print(f"faults: {dict(chaos.struck)}")
-    print(", ".join(f"{name}: {count}" for name, count in broken.items()))
+    print(", ".join(f"{name}: {found}" for name, found in broken.items()))
     sys.exit(any(broken.values()) or any(map(str.isupper, outcomes)))
 
 

@@ -44,7 +44,7 @@ instances = Table(
     Column("id", Id, primary_key=True),
     Column("owner", Owner, nullable=False),
     Column("import_id", Id),
-    # Sent inside a job's request. Retention removes it after its last job.
+    # Sent inside a job's request, or made by a run. Retention removes it after its last job.
     Column("inline", Boolean, nullable=False),
     Column("name", Text),
     Column("format_version", Integer, nullable=False),

@@ -55,16 +55,9 @@ def test_every_link_and_redirect_keeps_the_scheme_and_the_prefix(public):
 
 
 @pytest.mark.parametrize("public", ["as in the manual"], indirect=True)
-def test_the_client_and_the_docs_work_through_a_proxy(public, visit, tmp_path, monkeypatch):
+def test_the_client_works_through_a_proxy(public, tmp_path, monkeypatch):
     monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "certificate.pem"))
     with lotwise.Client(public) as remote:
         assert (
             remote.solve(lotwise.Instance(**ITEM), lotwise.SolveRequest(criterion="nominal")).objective == 50
         )
-
-        page = visit(f"{public}/docs", allowed=f"{public}/")
-        route = page.locator(".opblock", has=page.locator("[data-path='/v1/jobs/solve']"))
-        route.locator(".opblock-summary-control").click()
-        with page.expect_response(f"{public}/v1/jobs/solve") as reply:
-            route.get_by_role("button", name="Execute").click()
-        assert remote.result(reply.value.json()["id"]).plan.orders

@@ -77,15 +77,16 @@ def test_a_message_delivered_twice_changes_nothing(site, client, workload):
 
 def test_only_lost_messages_are_sent_again(site, client, workload):
     batch = client.submit("batch", {"solves": [SOLVE] * 120})
-    lost = [client.submit("solve", SOLVE) for _ in range(2)]
+    lost = client.submit("solve", SOLVE)
     before = len(events(site.worker, "messages sent again"))
     with Redis.from_url(site.redis.url) as redis:
+        waiting = redis.llen(queue_name("batch"))
         assert redis.delete(queue_name("solve"))
         # Every slot is busy, so the sweeper sees both lanes stand still.
-        until(lambda: redis.llen(queue_name("solve")) == 2)
-        assert redis.llen(queue_name("batch")) == 120
+        until(lambda: redis.llen(queue_name("solve")) == 1)
+        assert redis.llen(queue_name("batch")) == waiting >= 120
     sent = events(site.worker, "messages sent again")[before:]
-    assert [(line["lane"], line["jobs"]) for line in sent] == [("solve", 2)]
+    assert [(line["lane"], line["jobs"]) for line in sent] == [("solve", 1)]
     client.expect(200, "POST", f"{batch}/cancel")
     workload.assert_completes(attempts=1)
-    assert [client.finish(path)["attempts"] for path in lost] == [1, 1]
+    assert client.finish(lost)["attempts"] == 1

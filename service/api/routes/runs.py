@@ -83,7 +83,7 @@ def create_run(form: Annotated[RunForm, MULTIPART], creation: Creating, response
     solves = [jobs.NewJob(new_id(), instance_id, run.request) for instance_id in by_id]
 
     def add(connection: Connection, id: str) -> list[Message]:
-        instances.add(connection, caller.owner, by_id, import_id=id)
+        instances.add(connection, caller.owner, by_id, import_id=id, inline=True)
         messages = batches.add(connection, caller.owner, id, solves)
         runs.add(connection, id, run.notes)
         return messages
