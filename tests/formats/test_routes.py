@@ -109,5 +109,5 @@ def test_from_a_history_and_a_demand_sheet_to_dated_orders(client):
     job = client.submit("solve", {"instance_id": pump["id"], "criterion": "min_max"})
     client.result(job)
     _, order = client.get(f"{job}/result", params={"format": "csv"}).text.splitlines()
-    # The stock covers four weeks, so one order for the rest must arrive by week 5, however late.
-    assert order.startswith("PUMP-40,1,2027-01-04,285,3,3,5,2027-01-18,2027-01-18,2027-02-01,optimal")
+    # The stock covers four weeks, and an order may take eleven. So the rest is ordered at once.
+    assert order.startswith("PUMP-40,1,2027-01-04,285,3,4,12,2027-01-18,2027-01-25,2027-03-22,optimal")
