@@ -12,7 +12,16 @@ def as_json(body):
     return lambda name: {"json": json.loads(json.dumps(body).replace(ITEM["name"], name))}
 
 
+def as_run(name):
+    defaults = {"unit_cost": 5, "lead_time_days": 7}
+    return {
+        "files": {"demand": ("a.csv", f"Item,2027-03-01,2027-03-08,2027-03-15\n{name},0,10,20\n")},
+        "data": {"today": "2027-03-01", "defaults": json.dumps(defaults)},
+    }
+
+
 POSTS = {route_of(kind): as_json(body) for kind, body in BODIES.items()} | {
+    "/v1/runs": as_run,
     "/v1/instances": as_json(ITEM),
     "/v1/instances/import": lambda name: {"files": {"file": ("a.json", json.dumps(ITEM | {"name": name}))}},
 }
@@ -26,7 +35,7 @@ def test_every_post_that_creates_something_is_covered(api_client):
 
 @pytest.mark.parametrize("route", POSTS)
 def test_concurrent_retries_create_one_thing_and_another_body_is_refused(service, client, route):
-    name = uuid4().hex
+    name = f"seal {uuid4().hex}"
     headers = {"Idempotency-Key": f"order {name}"}
     with ThreadPoolExecutor(6) as threads:
         replies = list(
