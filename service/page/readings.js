@@ -5,6 +5,8 @@ import { byId, capitalized, counted, element } from "./dom.js";
 const NOT_READ = "";
 // A forecast has a column for each period, and these are shown as one.
 const MOST_ALIKE = 3;
+// More than this are folded away, so that they do not hide what was read.
+const MOST_UNREAD = 6;
 
 // `replan` gets the import options that name the columns, for each table in which one was changed.
 export function showReadings(files, replan) {
@@ -37,8 +39,13 @@ function tablePart({ table, filename, reading }) {
   const dropped = reading.dropped.map(({ reason, count, rows }) =>
     element("p", { className: "quiet" }, `${counted(count, "row")} passed over (${rows}): the row ${reason}.`),
   );
-  return element("div", {}, title, element("div", { className: "fields" }, ...fields), ...dropped);
+  const unread = fields.filter((field) => field.className === "unread");
+  if (unread.length <= MOST_UNREAD) return element("div", {}, title, grid(fields), ...dropped);
+  const folded = element("details", {}, element("summary", {}, `${counted(unread.length, "column")} not read`), grid(unread));
+  return element("div", {}, title, grid(fields.filter((field) => !unread.includes(field))), folded, ...dropped);
 }
+
+const grid = (fields) => element("div", { className: "fields" }, ...fields);
 
 const fixed = (header, role) => element("div", {}, element("bdi", {}, header), element("span", { className: "fixed" }, role));
 

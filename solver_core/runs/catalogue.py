@@ -98,6 +98,11 @@ class Catalogue:
         owed = {order.item for order in purchases.open_orders} | purchases.faults.keys()
         names = dict.fromkeys([*(line.item for line in purchases.deliveries), *sorted(owed)])
         found = {name: self._purchased(name, known, name in owed) for name in names}
+        if purchases.open_orders and not any(entry and entry.sources for entry in found.values()):
+            message = (
+                f"the other tables have none of the purchases' items, such as {quoted(next(iter(found)))}"
+            )
+            self._warnings.add("no_purchases_matched", f"{message}, so no open order was counted")
         suppliers = self._supplier_spellings(purchases)
         for order in purchases.open_orders:
             if entry := found[order.item]:

@@ -13,6 +13,7 @@ from solver_core.formats.messages import Warnings, blaming, listed, quoted
 from solver_core.formats.options import FileLimits
 from solver_core.formats.sheet_items import SheetItems
 from solver_core.problem.actions import Assumption, LeftOut
+from solver_core.problem.calendar import Calendar
 from solver_core.problem.fields import LARGEST_NUMBER, refusal
 from solver_core.problem.instance import Instance
 from solver_core.problem.limits import Limits, check_request
@@ -22,9 +23,11 @@ from solver_core.runs.files import RunFile, Tables, read_tables
 from solver_core.runs.item import ASSUMPTIONS, BuiltItem, ItemBuilder
 from solver_core.runs.notes import RunNotes, TableName
 from solver_core.runs.options import ItemRates, RunOptions
+from solver_core.runs.words import day
 
 # The files or the run itself always settle these.
 _NOT_DEFAULTS = ("name", "demand", "first_demand_period")
+_WEEK = 7
 
 
 class PreparedRun(NamedTuple):
@@ -48,6 +51,7 @@ def prepare_run(
     horizon = max((len(item.fields["demand"]) for item in tables.demand.items), default=1)
     defaults = _checked_defaults(options.defaults, horizon, request, limits)
     warnings = Warnings()
+    _warn_of_late_start(tables.demand, calendar, warnings)
     catalogue = _joined(tables, warnings)
     history = History(catalogue.deliveries, today=calendar.start, period=calendar.period)
     builder = ItemBuilder(calendar, horizon, defaults, history, tables.lists_open_orders, limits)
@@ -105,6 +109,15 @@ def _checked_defaults(
     with blaming("request"):
         check_request(instance, request, limits)
     return defaults
+
+
+def _warn_of_late_start(demand: SheetItems, calendar: Calendar, warnings: Warnings) -> None:
+    """A forecast that starts next month would pass for weeks with no demand."""
+    starts = (period for item in demand.items for period, need in enumerate(item.fields["demand"], 1) if need)
+    first = calendar.date_of(min(starts, default=1))
+    if (first - calendar.start).days >= _WEEK:
+        message = f"no item has any demand before {day(first)}"
+        warnings.add("late_demand", f"{message}; if the file only starts then, today's orders are too small")
 
 
 def _joined(tables: Tables, warnings: Warnings) -> Catalogue:

@@ -33,7 +33,7 @@ def during(calendar: Calendar | None, period: int) -> str:
 
 def about(quantity: float) -> str:
     """A quantity with no more digits than a forecast deserves."""
-    return f"{quantity:,.0f}" if abs(quantity) >= 10 else f"{quantity:.2g}"
+    return f"{quantity:,.0f}" if abs(quantity) >= 1 else f"{quantity:.2g}"
 
 
 def percent(probability: float) -> str:

@@ -3,6 +3,7 @@
 import csv
 import io
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
 import openpyxl
@@ -79,6 +80,14 @@ def test_the_sheet_has_every_item_and_sums_to_todays_orders(sample):
     assert sum(bool(row["reference"]) for row in rows) == sum(len(i.open_orders) for i in actions.items)
     book = openpyxl.load_workbook(io.BytesIO(write_actions(actions, "xlsx")))
     assert [row[2] for row in book.active.values][1:] == [row["action"] for row in rows]
+
+
+def test_what_could_spoil_every_order_stands_above_them():
+    demand = forecast("A", start=TODAY + timedelta(weeks=4))
+    page = render_run(reviewed(demand, ITEMS + "A,Acme,,5,7\n", PURCHASES + owed("P1", "Acme's code", 40)))
+    top = page.partition('<section id="order"')[0]
+    for doubt in ("any demand before 29 Mar 2027", "no open order was counted", "Nothing is on hand"):
+        assert doubt in top
 
 
 def test_the_report_of_a_thousand_items_is_small(sample):

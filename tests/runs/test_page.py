@@ -37,8 +37,15 @@ def await_report(page):
 def test_from_files_through_a_doubt_and_a_column_to_the_orders(visit, service):
     page = visit(service.url, allowed=f"{service.url}/", refusals=[422])
     items = [
-        ["Item", "Supplier", "<i>Shelf", "Price", "Lead time (days)"],
-        [HOSTILE_NAME, "<img src=x>", 5000, 9, 14],
+        [
+            "Item",
+            "Supplier",
+            "<i>Shelf",
+            "Price",
+            "Lead time (days)",
+            *(f"Remark {letter}" for letter in "ABCDEFG"),
+        ],
+        [HOSTILE_NAME, "<img src=x>", 5000, 9, 14, *"abcdefg"],
     ]
     purchases = [
         ["PO", "Item", "Due date", "Qty ordered", "Status"],
@@ -55,6 +62,7 @@ def test_from_files_through_a_doubt_and_a_column_to_the_orders(visit, service):
     expect(page.locator("#assumed")).to_contain_text("Nothing is on hand")
 
     page.get_by_text("Check how the columns were read").press("Enter")
+    page.get_by_text("8 columns not read").press("Enter")
     page.get_by_label("<i>Shelf").select_option("initial_stock")
     press(page, "Plan again")
     expect(page.locator("#cancel tbody tr")).to_contain_text("3 Apr 2027", timeout=SOLVING_MS)
