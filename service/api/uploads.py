@@ -1,18 +1,15 @@
 """What the routes that take a file share."""
 
-import asyncio
-from collections.abc import AsyncIterator
-from typing import Any
+from typing import Annotated, Any
 
 from fastapi import Depends, Form, Request, UploadFile
 from pydantic import ConfigDict, Field
 
 from service.api.routing import refuse_repeats
+from service.api.turns import in_turn
 from solver_core.problem.fields import Model
 
 MULTIPART = Form(media_type="multipart/form-data")
-# Reading holds Python's one lock, so more at once would only add up their memory and slow other requests.
-_turns = asyncio.Semaphore(2)
 
 
 def leave_blank(schema: dict[str, Any]) -> None:
@@ -28,10 +25,8 @@ class Upload(Model):
     file: UploadFile = Field(description="Sent as a file, with its name.")
 
 
-async def _take_turn(request: Request) -> AsyncIterator[None]:
+async def _checked_form(request: Request, _turn: Annotated[None, in_turn()]) -> None:
     refuse_repeats(await request.form())
-    async with _turns:
-        yield
 
 
-IN_TURN = Depends(_take_turn, scope="function")
+IN_TURN = Depends(_checked_form, scope="function")

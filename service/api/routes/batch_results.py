@@ -1,10 +1,9 @@
 """/v1/batches/{id}/result, /actions and /report"""
 
-import asyncio
-from collections.abc import AsyncIterator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from fastapi import Depends, Response
+from fastapi import Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 from pydantic import BaseModel, Field
 
@@ -13,6 +12,7 @@ from service.api.problems import documented
 from service.api.routes.batches import MISSING, read_batch
 from service.api.routes.results import SHEETS, Format, sheet
 from service.api.routing import api_router
+from service.api.turns import in_turn
 from service.batch_models import Batch
 from service.errors import Conflict
 from service.job_models import OPEN, Status
@@ -31,16 +31,7 @@ router = api_router("Batches")
 _PAGE = 100
 _DELETED = "The batch was deleted while its result was being read."
 _NOT_ENDED = MISSING | documented({409: "The batch has not ended."})
-# A review holds Python's one lock, so more at once would only slow other requests.
-_reviews = asyncio.Semaphore(2)
-
-
-async def _take_turn() -> AsyncIterator[None]:
-    async with _reviews:
-        yield
-
-
-_IN_TURN = Depends(_take_turn, scope="function")
+_IN_TURN = in_turn()
 
 
 class BatchItem(BaseModel):
