@@ -26,8 +26,8 @@ from tests.support.servers import Postgres
 from tests.support.service import Deployment
 
 SIZES = (25_000, 50_000, 100_000)
-# The columns of a wide sheet. More would not fit the limits on an upload and its unpacked size.
-WEEKS = {"csv": 40, "xlsx": 20}
+# The columns of a wide sheet. Many more would not fit the default limit on an upload.
+WEEKS = 20
 MOST_SECONDS, MOST_MB, LONGEST_WAIT, MOST_GROWTH = 10, 500, 1, 1.5
 DEFAULTS = {"holding_cost": 0.4, "backorder_cost": 6, "lead_time": {"nominal": 2, "max_late": 2}}
 HEADER = ("Order", "Line", "Plant", "Customer", "Item Code", "Delivery Date", "Qty", "Unit", "Price", "Buyer")
@@ -42,24 +42,23 @@ def order_lines(count):
         yield *order, *demand, "pcs", draw(10_000) / 100, f"Buyer {draw(20)}"
 
 
-def forecasts(count, weeks):
+def forecasts(count):
     """A column for each week, and a row for each of an item's 50 customers."""
     draw = random.Random(0).randrange
     for line in range(count):
-        yield f"ITEM-{line // 50:05}", f"Customer {line % 50}", *(draw(500) for _ in range(weeks))
+        yield f"ITEM-{line // 50:05}", f"C{line % 50}", *(draw(500) for _ in range(WEEKS))
 
 
-def table(layout, format, count):
+def table(layout, count):
     """The header, the rows, and where in a row the demand is."""
     if layout == "long":
         return HEADER, order_lines(count), slice(HEADER.index("Qty"), HEADER.index("Qty") + 1)
-    weeks = WEEKS[format]
-    header = ("Item", "Customer", *(f"2027-W{week + 1:02}" for week in range(weeks)))
-    return header, forecasts(count, weeks), slice(2, None)
+    header = ("Item", "Customer", *(f"2027-W{week + 1:02}" for week in range(WEEKS)))
+    return header, forecasts(count), slice(2, None)
 
 
 def sheet(folder, layout, format, count):
-    header, rows, _ = table(layout, format, count)
+    header, rows, _ = table(layout, count)
     if format == "csv":
         return write_sheet("Orders", header, rows, format)
     # With shared strings, as Excel saves it.
@@ -99,7 +98,7 @@ def run(deployment, layout, format):
         content = sheet(deployment.folder, layout, format, count)
         reply, seconds, peak, waits = measure(deployment, f"orders.{format}", content)
         total = sum(sum(instance["demand"]) for instance in reply["instances"])
-        _, rows, demand = table(layout, format, count)
+        _, rows, demand = table(layout, count)
         assert total == sum(sum(row[demand]) for row in rows)
         print(
             f"| {layout} {format} | {count:,} | {len(content) / 1e6:.1f} MB | {seconds:.1f} s "

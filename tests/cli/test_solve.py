@@ -124,6 +124,11 @@ def test_one_item_can_be_chosen_and_reported():
     assert "<title>Order plan: nut</title>" in Path("nut.html").read_text("utf-8")
 
 
+def test_the_chosen_item_is_read_past_the_faults_of_others():
+    Path("wide.csv").write_text("Item,W1,W2,W3,W4\nnut,0,0,5,5\nbolt,0,0,ask,5\n")
+    assert run("solve", "wide.csv", "--defaults", DEFAULTS, "--item", "nut").stdout.startswith("nut")
+
+
 def test_a_name_cannot_steer_the_terminal():
     Path("odd.json").write_text(changed(SMALL, name="[red]:smile:\xa0\u202e").model_dump_json(), "utf-8")
     assert run("solve", "odd.json").stdout.startswith("[red]:smile:\xa0\\u202e\n")

@@ -29,6 +29,15 @@ def test_the_template_imports_and_its_items_are_stored(api_client, format):
     assert api_client.get(reply.headers["Location"]).json()["items"] == instances[::-1]
 
 
+def test_a_bad_item_is_listed_and_the_reading_is_told(api_client):
+    content = "Item,W1,W2,Total\nA,1,2,3\nB,ask,2,2\n"
+    upload(api_client, 422, content, defaults=DEFAULTS)
+    reply = upload(api_client, 201, content, defaults=DEFAULTS, skip_bad_items="true")
+    assert [item["name"] for item in reply["instances"]] == ["A"]
+    assert [(bad["name"], bad["reason"][:7]) for bad in reply["left_out"]] == [("B", "cell B3")]
+    assert [column["role"] for column in reply["reading"]["columns"]] == ["item", "demand", "demand", None]
+
+
 def test_the_reply_imports_again(api_client):
     first = upload(api_client, 201, DAT, "a.dat")
     second = upload(api_client, 201, json.dumps(first), "a.json")

@@ -112,6 +112,7 @@ def test_months_are_spread_by_days(text):
         ("Item,Day,Qty / A,1,5 / A,7,6 / A,8,7", WEEKS, {1: 11, 2: 7}),
         ("Item,W1,W2 / A,50,0", starting("2027-01-04", "workday"), dict.fromkeys(range(1, 6), 10)),
         ("Item,2027-W01,2027-W02 / A,70,140", starting("2027-01-06"), {1: 90, 2: 100}),
+        ("Item,Week starting,Qty / A,2027-01-03,70 / A,2027-01-10,140", WEEKS, {1: 80, 2: 120}),
         ("Item,Jan 2027 / A,310", WEEKS, dict.fromkeys(range(1, 5), 70)),
         (
             "Item,2027-01-18,2027-01-25,2027-02-01,2027-03-01 / A,1,2,400,0",

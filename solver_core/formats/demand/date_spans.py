@@ -39,7 +39,7 @@ def date_spans(
         if span.unit == "day":
             hint = hints[index]
             unit = hint.unit if hint.unit in ("week", "month", "quarter") else steps.get(span.first, "day")
-            widened[index] = _widened(span.first, unit, period, is_ending=hint.is_ending)
+            widened[index] = _widened(span.first, unit, period, hint)
     return widened
 
 
@@ -67,13 +67,15 @@ def _units_by_step(days: list[date]) -> dict[date, Unit]:
     return units | dict.fromkeys(days[-1:], unit)
 
 
-def _widened(day: date, unit: Unit, period: str | None, *, is_ending: bool) -> Span:
+def _widened(day: date, unit: Unit, period: str | None, hint: Hint) -> Span:
     if unit == "month" and (day.day == 1 or is_month_end(day) or period != "month"):
         return Span(day.replace(day=1), "month")
     if unit == "quarter":
         return Span(date(day.year, (day.month - 1) // 3 * 3 + 1, 1), "quarter")
-    if unit == "week" and (is_ending or day.weekday() == 0):
+    if unit == "week" and (hint.is_ending or day.weekday() == 0):
         return Span(monday_of(day), "week")
+    if unit == "week" and hint.is_starting and period == "week":
+        return Span(day, "week")
     # Another weekday may start its week or end it, so it is only spread where it has to be.
     return Span(day, "week" if unit == "week" and period in ("day", "workday") else "day")
 

@@ -26,9 +26,10 @@ def settle_item_column(table: Table, *, is_wide: bool) -> None:
         return
     texts = [at for at in table.unread() if _may_be_the_item(table, at, is_wide=is_wide)]
     has_orders = any(title.means("order_number") for title in table.headings.values())
-    if is_doubtful:
+    restarts = is_doubtful and _restarts_with_each_order(table)
+    if is_doubtful and not restarts:
         texts = [at for at in texts if not determines(table.columns["item"], table.cells[at])]
-    if is_doubtful and (texts or _restarts_with_each_order(table)):
+    if is_doubtful and (texts or restarts):
         choices = [table.naming("item", key) for key in (*texts, table.positions["item"])]
         message = f"{table.header_place('item')} may hold the numbers of the orders' lines, and not the items"
         raise doubt(f"{message}; {either(choices)}", choices)

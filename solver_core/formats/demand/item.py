@@ -23,6 +23,7 @@ _PER_DEMAND_PERIOD = ("holding_cost", "backorder_cost", "safety_stock", "demand_
 _PER_ORDER_PERIOD = ("setup_cost", "unit_cost", "capacity", "lead_time", "max_early", "max_late")
 _IN_LEAD_TIME = {"lead_time": "nominal", "max_early": "max_early", "max_late": "max_late"}
 _YEAR_ENDS = (12, 52, 53)
+_NOTHING = Decimal()
 
 
 @dataclass(frozen=True)
@@ -173,7 +174,7 @@ class Item:
                 yield (
                     bucket,
                     bucket in sheet.overdue,
-                    sum(filter(None, map(column.__getitem__, self.rows)), Decimal()),
+                    sum(filter(None, map(column.__getitem__, self.rows)), _NOTHING),
                 )
             return
         [column] = sheet.quantities.values()
@@ -185,14 +186,15 @@ class Item:
     def _demand(self) -> list[float]:
         """A return that its own period cannot take up covers later demand."""
         sums: dict[int, Decimal] = defaultdict(Decimal)
+        shares = self.sheet.timeline.shares
         for bucket, is_owed, amount in self._amounts():
-            for period, part in spread(amount, self.sheet.timeline.shares[bucket]).items() if amount else ():
-                sums[1 if period == PAST and is_owed else period] += part
+            for period, part in spread(amount, shares[bucket]).items():
+                sums[1 if is_owed and period == PAST else period] += part
         demand = dict.fromkeys(self.periods, 0.0)
-        returned = Decimal()
+        returned = _NOTHING
         for period in sorted(sums.keys() & demand.keys()):
             net = sums[period] - returned
-            returned = max(-net, Decimal())
+            returned = -net if net < 0 else _NOTHING
             demand[period] = float(net) if net > 0 else 0.0
         if returned and not any(demand.values()) and self.sheet.options.negative is None:
             row = self.sheet.table.numbers[self.rows[0]]

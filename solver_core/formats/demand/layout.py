@@ -27,11 +27,14 @@ def _the_demand(groups: Candidates, headings: Headings, columns: Columns) -> Can
 
 
 def _the_finest(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
-    """Of a quarter, a month and a week, the week. A day or a week of the month tells nothing alone."""
+    """Of a quarter, a month and a week, the week. A week of the month tells nothing alone."""
     positions = [
         at for at in groups[0] if not mostly(columns.get(at, ()), lambda cell: means(cell, "weekday"))
     ]
+    positions = [at for at in positions if hint_of(headings[at]).unit != "quarter"] or positions
     units = {at: hint_of(headings[at]).unit for at in positions}
+    if set(units.values()) == {"day", "month"} and any(title.means("year") for title in headings.values()):
+        return [[at for at in positions if units[at] == "day"]]
     if len(positions) < 2 or not set(units.values()) <= {"week", "month", "quarter"}:
         return [positions or groups[0], *groups[1:]]
     finest = next(unit for unit in ("week", "month", "quarter") if unit in units.values())
@@ -44,7 +47,10 @@ def _the_finest(groups: Candidates, headings: Headings, columns: Columns) -> Can
 
 
 def _when_needed(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
-    """The day of an order's entry gives way to the week in which it is due."""
+    """A promised day gives way to the one asked for, and an order's entry to the week in which it is due."""
+    asked = [at for at in groups[0] if not headings[at].mentions("seller_gave")]
+    if asked:
+        groups = [asked, [at for at in groups[0] if at not in asked], *groups[1:]]
     if not any(heading.means("period_column") for heading in headings.values()):
         return groups
     return [[at for at in group if not headings[at].means("entry_date")] for group in groups]

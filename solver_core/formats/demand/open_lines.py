@@ -1,15 +1,14 @@
 """Which rows still ask for goods: not those that are cancelled, closed, or another figure than demand."""
 
 from collections.abc import Collection
-from itertools import islice
 
 from solver_core.formats.messages import doubt, either, listed, quoted
-from solver_core.formats.sheets.contents import is_date, mostly, sample
+from solver_core.formats.sheets.contents import is_date, sample
 from solver_core.formats.sheets.headings import heading
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.statuses import read_states, state_of, states_by_column
 from solver_core.formats.sheets.table import Key, Table
-from solver_core.formats.words import mentions, pattern, spelling
+from solver_core.formats.words import means, spelling, with_a_word_for
 
 _REASONS = {"cancelled": "is cancelled", "closed": "is closed", "draft": "is only a draft or a quotation"}
 _ONCE_AN_ITEM = (
@@ -17,6 +16,8 @@ _ONCE_AN_ITEM = (
     *("service_level", "carrying_rate", "forecast_error", "supplier"),
 )
 _FEW_KINDS = 30
+# A name this short is a code, whatever word it spells.
+_LONGEST_CODE = 3
 
 
 def drop_lines(table: Table, rows: Collection[int], reason: str) -> None:
@@ -61,6 +62,23 @@ def drop_other_measures(table: Table, *, is_wide: bool) -> None:
         others = [cell for cell in others if not is_vouched_for(table, position, [cell])]
         rows = [row for row, cell in enumerate(table.cells[position]) if cell in others]
         drop_lines(table, rows, "holds another figure than the demand")
+
+
+def drop_rows_of_no_item(table: Table) -> None:
+    """In a wide sheet, "Average" or "Capacity" may stand where the items do."""
+    if "item" not in table.columns or table.layout.roles["item"].named:
+        return
+    names = [
+        name for name in table.texts("item") if len(name) > _LONGEST_CODE and name.replace(" ", "").isalpha()
+    ]
+    statistics = {name for name in names if means(name, "statistic")}
+    table.drop(
+        [row for row, name in enumerate(table.columns["item"]) if name in statistics], "sums up other rows"
+    )
+    if others := [name for name in names if means(name, "no_demand", "row_of_figures")]:
+        choices = [table.keeping("item", others, negated=True), table.naming("item", "item")]
+        message = f"{table.first_place('item', others[0])}: {quoted(others[0])} may be no item"
+        raise doubt(f"{message}; {either(choices)}", choices)
 
 
 def is_vouched_for(table: Table, key: Key, cells: Collection[Cell | None]) -> bool:
@@ -112,22 +130,24 @@ def _find_unnamed_status(table: Table) -> None:
             drafts = {cell for cell, state in states.items() if state == "draft"}
             rows = [row for row, cell in enumerate(table.cells[position]) if cell in drafts]
             drop_lines(table, () if is_vouched_for(table, position, drafts) else rows, _REASONS["draft"])
+        if title.means("open_flag") and all(means(cell, "yes", "no") for cell in values):
+            table.use(position, "mark of an open line")
+            noes = {cell for cell in values if means(cell, "no")}
+            rows = [row for row, cell in enumerate(table.cells[position]) if cell in noes]
+            drop_lines(table, rows, _REASONS["closed"])
+            continue
         telling = [cell for cell, state in states.items() if state in ("cancelled", "closed")]
-        if telling and mostly(values, lambda cell: state_of(cell) != "unknown") and not title.means("note"):
+        known = sum(state != "unknown" for state in states.values())
+        is_one = (telling and known * 2 >= len(values)) or (known and title.mentions("status"))
+        if is_one and not title.means("note"):
             table.assign(f"status#{len(table.headings) + position}", position)
             continue
-        telling = telling or list(islice(filter(_speaks_of_cancelling, values), _FEW_KINDS))
+        telling = telling or [*with_a_word_for(table.texts(position), "status_cancelled")[:_FEW_KINDS]]
         if telling and not is_vouched_for(table, position, telling):
             choices = [table.keeping(position, telling, negated=True), table.ignoring(position)]
             place = table.first_place(position, telling[0])
             message = f"{place}: {quoted(telling[0])} may mean that the row is not owed"
             raise doubt(f"{message}; {either(choices)}", choices)
-
-
-def _speaks_of_cancelling(cell: Cell) -> bool:
-    if not isinstance(cell, str) or (cell.isascii() and not pattern("status_cancelled").search(cell.lower())):
-        return False
-    return mentions(cell, "status_cancelled", longest=1)
 
 
 def _reject_unclear(table: Table, key: str, *, has_rest: bool) -> None:

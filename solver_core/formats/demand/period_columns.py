@@ -109,6 +109,8 @@ def _period_column(column: Heading) -> PeriodColumn | None:
         hint = hint._replace(unit="week")
     if any(means(remark, "week_ending") for remark in remarks):
         hint = Hint("week", is_ending=True)
+    if any(means(remark, "period_start") for remark in remarks):
+        hint = hint._replace(is_starting=True)
     year = year or next(
         (label.year for label in labels if label.year and label != read_label(finest, Hint())), None
     )

@@ -57,6 +57,7 @@ class Hint(NamedTuple):
     of_year: bool = False
     is_fiscal: bool = False
     is_ending: bool = False
+    is_starting: bool = False
 
 
 def hint_of(heading: Heading) -> Hint:
@@ -67,7 +68,12 @@ def hint_of(heading: Heading) -> Hint:
     # In a compound such as "Bedarfswoche" the unit is no word of its own.
     meaning = meaning or next((unit for unit in ("week", "month") if heading.means(f"compound_{unit}")), None)
     of_year = mentions(title, "calendar_week") or heading.means("due_period")
-    return Hint(_UNITS.get(meaning or ""), of_year, heading.mentions("fiscal"))
+    return Hint(
+        _UNITS.get(meaning or ""),
+        of_year,
+        heading.mentions("fiscal"),
+        is_starting=heading.means("period_start"),
+    )
 
 
 @lru_cache(maxsize=2**12)

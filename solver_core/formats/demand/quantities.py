@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import chain
 
+from solver_core.formats.demand.timeline import Timeline
 from solver_core.formats.messages import Choice, bad_file, doubt, either, quoted
 from solver_core.formats.options import DemandOptions
 from solver_core.formats.sheets.contents import sample
@@ -14,6 +15,7 @@ from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.table import Key, Table
 from solver_core.formats.sheets.units import (
     header_multiple,
+    header_time_unit,
     header_unit,
     multiple_of,
     scaled,
@@ -59,6 +61,20 @@ def _check_stock_quantity(table: Table) -> None:
     choices.append(table.ignoring("stock_quantity"))
     message = f"{table.header_place('stock_quantity')} may be the stock, or each line in the stock's unit"
     raise doubt(f"{message}; {either(choices)}", choices)
+
+
+def refuse_rates(table: Table, timeline: Timeline) -> None:
+    """Running totals, and a rate for another time than its row's, are not what falls due in that row."""
+    title = table.heading("demand")
+    per = header_time_unit(title)
+    # What is dated by the day may stand for any length of time.
+    units: set[str | None] = {span.unit for span in timeline.spans.values() if span.unit != "day"}
+    units |= set() if timeline.spans else {timeline.period}
+    is_a_rate = per not in (None, "period") and not units <= {per, None}
+    if (title.mentions("cumulative") or is_a_rate) and not table.layout.roles["demand"].named:
+        choices = [table.naming("demand", "demand")]
+        message = f"{table.header_place('demand')} is not the quantity of its row's period"
+        raise doubt(f"{message}; convert it, or to read it as it stands, {either(choices)}", choices)
 
 
 def find_unit_column(table: Table) -> None:
@@ -136,14 +152,12 @@ def signed_as_demand(
 ) -> dict[Key, Numbers]:
     """Some lists show what goes out as negative. If most quantities are, the caller must say so."""
     if options.negative == "demand":
-        if any(number and number > 0 for number in chain(*map(set, columns.values()))):
+        if any(number and number > 0 for number in chain(*columns.values())):
             table.warnings.add("receipts_dropped", "the positive quantities are no demand, and were left out")
         return {
             key: [number and max(-number, Decimal()) for number in column] for key, column in columns.items()
         }
-    negative = {
-        key: column for key, column in columns.items() if min(filter(None, set(column)), default=0) < 0
-    }
+    negative = {key: column for key, column in columns.items() if min(filter(None, column), default=0) < 0}
     if negative:
         key, column = next(iter(negative.items()))
         row = next(row for row, number in enumerate(column) if number and number < 0)

@@ -7,7 +7,12 @@ from typing import NamedTuple
 from solver_core.formats.demand.identity import refuse_unlike_rows, settle_item_column
 from solver_core.formats.demand.item import Item, Sheet
 from solver_core.formats.demand.layout import ITEM_FIGURES, LINE_FIGURES, demand_layout
-from solver_core.formats.demand.open_lines import drop_lines, drop_other_measures, drop_settled_lines
+from solver_core.formats.demand.open_lines import (
+    drop_lines,
+    drop_other_measures,
+    drop_rows_of_no_item,
+    drop_settled_lines,
+)
 from solver_core.formats.demand.past import (
     all_is_past,
     has_order_lines,
@@ -21,6 +26,7 @@ from solver_core.formats.demand.quantities import (
     find_unit_column,
     in_units,
     open_quantities,
+    refuse_rates,
     settle_quantity_roles,
     signed_as_demand,
 )
@@ -33,7 +39,7 @@ from solver_core.formats.items.break_columns import BreakColumns, find_break_col
 from solver_core.formats.items.facts import Facts
 from solver_core.formats.items.grouping import gather, rows_by_item
 from solver_core.formats.items.roles import refuse_near_misses
-from solver_core.formats.items.values import CELL_UNITS, blank_placeholders, check_range, item_values
+from solver_core.formats.items.values import CELL_UNITS, Clock, blank_placeholders, check_range, item_values
 from solver_core.formats.messages import Warnings, bad_file, quoted
 from solver_core.formats.options import FileLimits, ImportOptions
 from solver_core.formats.sheet_items import SheetItems
@@ -115,15 +121,16 @@ def read_demand(
         demand = _long_demand(table, {key: numbers[key] for key in amounts}, options, limits.max_periods)
     refuse_second_table(table, demand.timeline.buckets)
     refuse_unlike_rows(table, demand.timeline.buckets)
-    values = item_values(
-        table, {f: numbers[f] for f in fields}, demand.timeline.period, options.lead_time_unit
-    )
+    horizon = _horizon(table, demand.timeline, limits.max_periods, is_whole=whole_horizon)
+    last = max(map(max, demand.timeline.shares.values()), default=1)
+    clock = Clock(demand.timeline.period, options.lead_time_unit, last)
+    values = item_values(table, {field: numbers[field] for field in fields}, clock)
     sheet = Sheet(
         table,
         demand.timeline,
         demand.quantities,
         demand.overdue,
-        _horizon(table, demand.timeline, limits.max_periods, is_whole=whole_horizon),
+        horizon,
         Facts(table, values, breaks, numbers, options.sum_sites),
         DemandUnits(table, list(demand.quantities)),
         options,
@@ -174,6 +181,8 @@ def _keep_demand_rows(table: Table, figures: list[Key], *, is_wide: bool) -> Non
     drop_settled_lines(table)
     find_unit_column(table)
     settle_item_column(table, is_wide=is_wide)
+    if is_wide:
+        drop_rows_of_no_item(table)
     refuse_near_misses(table)
     if not table.numbers:
         raise bad_file(f"has no open demand under the header in row {table.header.number}")
@@ -203,6 +212,7 @@ def _drop_lines_with_nothing_open(table: Table, options: ImportOptions) -> None:
 
 def _long_demand(table: Table, numbers: Mapping[Key, Numbers], options: ImportOptions, most: int) -> _Demand:
     timeline = timeline_of_rows(table, options, most, is_forecast=is_forecast(table))
+    refuse_rates(table, timeline)
     key: Key = "open" if "open" in numbers else "demand"
     quantities = signed_as_demand(table, {key: open_quantities(table, numbers)}, options)
     overdue = overdue_rows(table, timeline, quantities[key], options)

@@ -33,6 +33,9 @@ def refuse_second_table(table: Table, buckets: Sequence[int]) -> None:
             mentions(title, kind) for title in table.distinct(position) for kind in _KINDS_OF_FIGURES
         )
         row = _first_return(items, titles) if names_a_kind or titles[0] is None else None
+        supplies = {title for title in table.distinct(position) if mentions(title, "supply")}
+        if supplies and titles[0] not in supplies and (titles[0] is None or names_a_kind):
+            row = next(row for row, title in enumerate(titles) if title in supplies) if row is None else row
         if row is not None and not is_vouched_for(table, position, table.distinct(position)):
             title_row = table.title_rows[position][table.numbers[row]]
             header_row = next((at for at in table.body.repeats if title_row < at < table.numbers[row]), None)

@@ -7,11 +7,12 @@ from datetime import date
 from typing import Any
 
 from solver_core.formats.demand.period_columns import PeriodColumn, Stamp
-from solver_core.formats.demand.period_labels import full_year, hint_of
+from solver_core.formats.demand.period_labels import Hint, full_year, hint_of, read_label
 from solver_core.formats.demand.spans import PAST, Shares, Span, are_monthly, calendar_for, shares_of
 from solver_core.formats.demand.times import TimeCells, Times, read_times
 from solver_core.formats.messages import bad_file, blaming, doubt, either, quoted
 from solver_core.formats.options import ImportOptions
+from solver_core.formats.sheets.date_spellings import without_time
 from solver_core.formats.sheets.rows import Cell, cell_text
 from solver_core.formats.sheets.table import Table
 from solver_core.problem.calendar import Calendar, PeriodLength
@@ -52,6 +53,9 @@ def timeline_of_rows(
     hint = hint_of(table.heading(role))
     if "year" in table.columns and table.heading("year").means("fiscal_year"):
         hint = hint._replace(is_fiscal=True)
+    if hint.unit == "day" and "year" in table.columns:
+        _join_day_and_month(table, role)
+    table.columns[role][:] = map(without_time, table.columns[role])
     years = years_of_rows(table) if role == "period" else [None] * len(table.numbers)
     pairs = list(zip(table.columns[role], years, strict=True))
     first_rows: dict[tuple[Cell | None, int | None], int] = {}
@@ -81,6 +85,18 @@ def timeline_of_rows(
         _refuse_a_second_year(table, role, buckets)
     _warn_of_monthly_days(cells, timeline)
     return timeline
+
+
+def _join_day_and_month(table: Table, role: str) -> None:
+    """Makes dates of the columns Year, Month and Day."""
+    position = next((at for at in table.unread() if table.headings[at].means("month")), None)
+    if position is not None:
+        table.use(position, "month")
+        labels = {cell: read_label(cell, Hint("month")) for cell in table.distinct(position)}
+        months = {cell: label.number for cell, label in labels.items() if label}
+        rows = zip(years_of_rows(table), table.cells[position], table.columns[role], strict=True)
+        days = [f"{year}-{months.get(month or '', '?')}-{cell_text(day)}" for year, month, day in rows]
+        table.columns[role][:] = days
 
 
 def timeline_of_columns(

@@ -87,10 +87,11 @@ _TELLING = {
     "service_level": ("service_level",),
     "setup_cost": ("setup_cost",),
     "holding_cost": ("holding_cost",),
-    "delivered": ("delivered", "closed_flag"),
-    "cancelled": ("status_cancelled",),
+    "delivered": ("delivered", "closed_flag", "invoiced"),
+    "cancelled": ("status_cancelled", "returned"),
     "open": ("open_quantity", "bare_open"),
 }
+_SETTLED_BY = {"delivered": ("open",), "cancelled": ("open",), "open": ("delivered",)}
 
 
 def refuse_near_misses(table: Table) -> None:
@@ -102,7 +103,9 @@ def refuse_near_misses(table: Table) -> None:
         ):
             continue
         for key, meanings in _TELLING.items():
-            is_free = key in table.layout.roles and key not in table.columns
+            is_free = (
+                key in table.layout.roles and not {key, *_SETTLED_BY.get(key, ())} & table.columns.keys()
+            )
             if is_free and any(map(heading.mentions, meanings)) and mostly(table.cells[position], is_number):
                 question = f"{table.header_place(position)} may be the {table.layout.roles[key].what}"
                 choices = [table.naming(key, position), table.ignoring(position)]

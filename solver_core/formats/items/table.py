@@ -13,7 +13,7 @@ from solver_core.formats.items.roles import (
     counting,
     refuse_near_misses,
 )
-from solver_core.formats.items.values import CELL_UNITS, blank_placeholders, check_range, item_values
+from solver_core.formats.items.values import CELL_UNITS, Clock, blank_placeholders, check_range, item_values
 from solver_core.formats.messages import Warnings, bad_file, doubt, either, listed, quoted
 from solver_core.formats.options import FileLimits, ItemTableOptions
 from solver_core.formats.sheet_items import SheetItems
@@ -79,7 +79,9 @@ def read_item_table(
     numbers = read_numbers(table, figures, options.decimal, CELL_UNITS)
     for position in breaks.figures():
         check_range(table, position, numbers[position])
-    values = item_values(table, {field: numbers[field] for field in fields}, period, options.lead_time_unit)
+    values = item_values(
+        table, {field: numbers[field] for field in fields}, Clock(period, options.lead_time_unit)
+    )
     if "capacity" in values:
         # In a plan 0 closes a period. Here it means that there is no limit.
         values["capacity"] = [most or None for most in values["capacity"]]

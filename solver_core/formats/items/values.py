@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from math import ceil
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from solver_core.estimates.periods import periods_for
 from solver_core.formats.messages import Choice, doubt, either, quoted
@@ -48,6 +48,20 @@ _DAYS = {"day": Decimal(1), "week": Decimal(_WEEK), "month": Decimal("30.4375")}
 _FEW_PERIODS = 4
 
 
+class Clock(NamedTuple):
+    """What is known of the plan's time.
+
+    Attributes:
+        period: The length of a period.
+        lead_time_unit: The caller's, for a lead time that names none.
+        last_period: That of a demand sheet. An item table has none, and its lead times are in days.
+    """
+
+    period: PeriodLength | None
+    lead_time_unit: TimeUnit | None
+    last_period: int | None = None
+
+
 def blank_placeholders(table: Table, keys: Sequence[Key]) -> None:
     """Empties the cells that only say that there is no value, such as "-" and "n/a"."""
     for key in keys:
@@ -59,27 +73,17 @@ def blank_placeholders(table: Table, keys: Sequence[Key]) -> None:
 def check_range(table: Table, key: Key, numbers: Numbers, *, signed: bool = False) -> None:
     """Rejects the numbers that no instance can hold, and empties them."""
     least = -LARGEST_NUMBER if signed else 0
-    if bad := {number for number in set(numbers) if number and not least <= number <= LARGEST_NUMBER}:
-        for row in (row for row, number in enumerate(numbers) if number in bad):
+    filled = list(filter(None, numbers))
+    if filled and (min(filled) < least or max(filled) > LARGEST_NUMBER):
+        bad = [row for row, number in enumerate(numbers) if number and not least <= number <= LARGEST_NUMBER]
+        for row in bad:
             expected = f"expected a number from {least:g} to 1e12"
             table.reject(row, f"{table.place(key, row)}: {expected}, not {quoted(table.column(key)[row])}")
             numbers[row] = None
 
 
-def item_values(
-    table: Table,
-    numbers: Mapping[str, Numbers],
-    period: PeriodLength | None,
-    lead_time_unit: TimeUnit | None,
-) -> dict[str, Numbers]:
-    """Each row's values, by field.
-
-    Args:
-        table: Where the numbers stand.
-        numbers: By role, as they are written.
-        period: The length of the plan's periods, if that is known.
-        lead_time_unit: For a lead time that names no unit.
-    """
+def item_values(table: Table, numbers: Mapping[str, Numbers], clock: Clock) -> dict[str, Numbers]:
+    """Each row's values by field, from its `numbers` by role."""
     values: dict[str, Numbers] = {}
     for key, column in numbers.items():
         check_range(table, key, column, signed=key == "initial_stock")
@@ -87,11 +91,11 @@ def item_values(
         if key in QUANTITIES:
             values[key] = _quantities(table, key, column)
         elif key in _TIMES:
-            values |= _times(table, key, column, period, lead_time_unit)
+            values |= _times(table, key, column, clock)
         elif key in _SHARES or (key == "holding_cost" and _is_in_percent(table, key)):
             values["carrying_rate" if key == "holding_cost" else key] = _shares(table, key, column)
         elif key in ("holding_cost", "backorder_cost"):
-            values[key] = scaled(column, _per_period(table, key, period) / price_basis(table, key))
+            values[key] = scaled(column, _per_period(table, key, clock.period) / price_basis(table, key))
         else:
             values[key] = column
     return values
@@ -165,16 +169,13 @@ def needs_a_calendar(table: Table, key: str) -> Exception:
     return doubt(f"{message}, or {either(choices)}", choices)
 
 
-def _times(
-    table: Table, key: str, column: Numbers, period: PeriodLength | None, given: TimeUnit | None
-) -> dict[str, Numbers]:
+def _times(table: Table, key: str, column: Numbers, clock: Clock) -> dict[str, Numbers]:
     """A lead time in periods stays one, and any other becomes `lead_time_days`."""
     written = suffixes(table, key, TIME_UNITS)
     units = {cell: next(unit for unit in TIME_UNITS if means(text, unit)) for cell, text in written.items()}
     rows = list(zip(table.columns[key], column, strict=True))
-    usual = _usual_time_unit(
-        table, key, [number for cell, number in rows if number and cell not in units], period, given
-    )
+    bare = [number for cell, number in rows if number and cell not in units]
+    usual = _usual_time_unit(table, key, bare, clock)
     periods: dict[Cell | None, Decimal] = {}
     days: dict[Cell | None, Decimal] = {}
     faults: dict[Cell | None, str] = {}
@@ -186,12 +187,12 @@ def _times(
             faults[cell] = f"expected a whole number of periods from 0, not {quoted(cell)}"
         elif unit == "period":
             periods[cell] = number
-        elif period is None:
+        elif clock.period is None:
             raise needs_a_calendar(table, key)
         elif key == "lead_time":
             days[cell] = _days(number, unit)
         else:
-            periods[cell] = Decimal(periods_for(float(_days(number, unit)), period))
+            periods[cell] = Decimal(periods_for(float(_days(number, unit)), clock.period))
     table.reject_cells(key, faults)
     read = {key: periods, "lead_time_days": days}
     return {field: list(map(values.get, table.columns[key])) for field, values in read.items() if values}
@@ -204,28 +205,30 @@ def _days(number: Decimal, unit: TimeUnit) -> Decimal:
     return Decimal(weeks * _WEEK + rest)
 
 
-def _usual_time_unit(
-    table: Table, key: str, bare: list[Decimal], period: PeriodLength | None, given: TimeUnit | None
-) -> TimeUnit:
+def _usual_time_unit(table: Table, key: str, bare: list[Decimal], clock: Clock) -> TimeUnit:
+    """The unit of the `bare` numbers, whose cells name none."""
     heading = table.heading(key)
     named = header_time_unit(heading) or next(
         (unit for unit in TIME_UNITS if mentions(heading.title, unit)), None
     )
     if named or key != "lead_time":
         return named or "period"
-    if given or heading.means("lead_time_in_days"):
-        return given or "day"
-    if "demand" not in table.layout.roles:
-        if bare:
-            message = f"the column {quoted(heading.title)} was read in days; `lead_time_unit` changes that"
-            table.warnings.add("unit_assumed", message, key)
-        return "day"
+    period = clock.period
+    if clock.lead_time_unit or heading.means("lead_time_in_days"):
+        return clock.lead_time_unit or "day"
+    if not bare:
+        return "period" if clock.last_period else "day"
     is_the_field = heading.title.startswith("lead_time") or "nominal" in spelling(heading.title)
-    if period in (None, "day") or is_the_field or not bare:
+    if clock.last_period and (period in (None, "day") or is_the_field):
         return "period"
-    if max(bare) <= _FEW_PERIODS:
-        message = f"the column {quoted(heading.title)} was read in {period}s, not in days"
-        table.warnings.add("unit_assumed", f"{message}; `lead_time_unit` changes that", key)
+    column = f"the column {quoted(heading.title)}"
+    # Read as periods, no order could come in time.
+    if clock.last_period is None or max(bare) >= max(clock.last_period, _FEW_PERIODS + 1):
+        table.warnings.add("unit_assumed", f"{column} was read in days; `lead_time_unit` changes that", key)
+        return "day"
+    if max(bare) <= _FEW_PERIODS and spelling(heading.title) == "leadtime":
+        message = f"{column} was read in {period}s, not in days; `lead_time_unit` changes that"
+        table.warnings.add("unit_assumed", message, key)
         return "period"
     units = [unit for unit in get_args(TimeUnit) if unit in ("day", "workday", period)]
     choices = [Choice(option="lead_time_unit", value=unit, label=f"It is in {unit}s") for unit in units]

@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, repeat
 
 from pydantic import ValidationError
 
@@ -57,7 +57,7 @@ def read_body(found: Found, layout: Layout, limits: FileLimits) -> Body:
                 f"has more than {limits.max_cells:,} cells; remove some columns, or split the file"
             )
         for position, column in body.cells.items():
-            column += [row.get(position) for row in cells]
+            column += map(dict.get, cells, repeat(position))
     if not body.numbers and not layout.may_be_empty:
         raise bad_file(f"has no rows under the header in row {found.header.number}")
     return body

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import compress
 
 from solver_core.formats.messages import bad_file
 from solver_core.formats.sheets.rows import MOST_COLUMNS, Cell, RawSheet, Row
@@ -48,7 +49,8 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
 def _cells(number: int, fields: list[str], clean: Callable[[str], str]) -> dict[int, Cell]:
     if len(fields) > MOST_COLUMNS and (len(fields) > _MOST_FIELDS or any(fields[MOST_COLUMNS:])):
         raise bad_file(f"row {number} has more than {MOST_COLUMNS:,} columns")
-    return {column: text for column, text in enumerate(map(clean, fields)) if text}
+    texts = list(map(clean, fields))
+    return dict(compress(enumerate(texts), texts))
 
 
 def cleaned(field: str) -> str:

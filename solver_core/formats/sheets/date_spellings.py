@@ -28,6 +28,7 @@ _TIME = re.compile(
     r"(?:t|,? (?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)?"
     r" ?(?:z|utc|gmt|[a-z]{2,3}t)? ?(?:[+-]\d\d:?(?:\d\d)?)?$"
 )
+_PLAINLY_TIMED = re.compile(r"([\d./-]{6,10})[T ]\d\d?:\d\d[\d:.+-]{0,16}(?:Z| ?[AP]M)?")
 _WEEKDAY = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun|dienstag|mittwoch|donnerstag|freitag|samstag|sonntag)[a-z]*\b"
 )
@@ -66,6 +67,12 @@ def spelled(cell: Cell, *, months: bool = False) -> Spelled:
     if re.search(r"[^\w ,./-]|^-", text):
         return Spelled({})
     return _from_parts(re.findall(r"\d+|[^\W\d]+", text), months)
+
+
+def without_time(cell: Cell | None) -> Cell | None:
+    """Less a plain time of day, which makes a column's cells all differ and so all need parsing."""
+    timed = _PLAINLY_TIMED.fullmatch(cell) if isinstance(cell, str) else None
+    return timed[1] if timed else cell
 
 
 def without_year(cell: Cell) -> dict[str, tuple[int, int]]:

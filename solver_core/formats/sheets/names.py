@@ -6,10 +6,12 @@ import unicodedata
 from solver_core.formats.messages import quoted
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.table import Table
+from solver_core.formats.words import means
 
 _LONGEST = 200
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _ROUNDED_CODE = re.compile(r"\d([.,]\d+)?E\+\d\d")
+_DITTO = re.compile("[- ]*([\"\u3003\u201d]|''|,,)[- ]*")
 _ERROR_VALUE = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|ERROR)!|FORMULA!.*)")
 
 
@@ -51,6 +53,8 @@ def _fault(name: str, text: str) -> str | None:
         return "holds control characters"
     if _ROUNDED_CODE.fullmatch(name):
         return "is a long code that a spreadsheet has rounded; export the column as text"
+    if _DITTO.fullmatch(name) or (name[:1] == "(" and means(name, "blank")):
+        return "is no name; write the name out"
     if _ERROR_VALUE.fullmatch(name):
         return "is a formula's error, not a name"
     return None

@@ -85,6 +85,10 @@ class Table:
         """A column's values in the file's order, each once, so that each is parsed once."""
         return [cell for cell in dict.fromkeys(self.column(key)) if cell is not None]
 
+    def texts(self, key: Key) -> list[str]:
+        """Those of a column's different values that are text."""
+        return [cell for cell in dict.fromkeys(self.column(key)) if isinstance(cell, str)]
+
     def filled_cells(self, index: int) -> list[Cell]:
         """What a row holds, from left to right."""
         return [cell for at in sorted(self.cells) if (cell := self.cells[at][index]) is not None]

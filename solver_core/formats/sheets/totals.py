@@ -10,7 +10,7 @@ from solver_core.formats.messages import quoted
 from solver_core.formats.sheets.number_spellings import QUANTITY_UNITS, readings, with_unit
 from solver_core.formats.sheets.rows import Cell, cell_text
 from solver_core.formats.sheets.table import Key, Table
-from solver_core.formats.words import means, pattern, plain_words, spelling
+from solver_core.formats.words import means, plain_words, spelling, with_a_word_for
 
 # Enough to tell a total from chance.
 _FIGURES_ADDED = 6
@@ -60,7 +60,9 @@ def _rows_by_total_word(
 ) -> dict[tuple[int, Cell], list[int]]:
     worded: dict[tuple[int, Cell], list[int]] = defaultdict(list)
     for position in texts:
-        if found := {cell for cell in table.distinct(position) if beside_total(cell) is not None}:
+        cells = table.texts(position)
+        likely = [*with_a_word_for(cells, "total"), *(cell for cell in cells if cell[0] == "*")]
+        if found := {cell for cell in likely if beside_total(cell) is not None}:
             for row, cell in enumerate(table.cells[position]):
                 if cell is not None and cell in found and row not in passed:
                     worded[position, cell].append(row)
@@ -73,8 +75,6 @@ def beside_total(cell: Cell) -> str | None:
         return None
     if not cell.strip("* "):  # How SAP marks its totals.
         return ""
-    if cell.isascii() and not pattern("total").search(cell.lower().replace(" ", "")):
-        return None
     words = plain_words(cell)
     for count in range(min(_LONGEST_TOTAL, len(words)), 0, -1):
         for total, rest in ((words[:count], words[count:]), (words[-count:], words[:-count])):

@@ -14,7 +14,7 @@ from solver_core.formats.words import means, mentions, spelling
 TIME_UNITS: tuple[TimeUnit, ...] = ("workday", "day", "week", "month", "period")
 PIECE = "piece"
 _SYNONYMS = (PIECE, "kilogram", "litre", "metre", "box", "pallet")
-_MULTIPLES = {"hundreds": 100, "thousands": 1_000, "millions": 1_000_000}
+_MULTIPLES = {"tens": 10, "hundreds": 100, "thousands": 1_000, "millions": 1_000_000}
 
 
 def unit_name(text: Cell) -> str:

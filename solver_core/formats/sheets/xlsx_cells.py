@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
 from solver_core.formats.messages import bad_file
 from solver_core.formats.sheets.rows import MOST_COLUMNS, Cell, Merge, Row
@@ -15,6 +15,7 @@ Style = Callable[[float], Cell]
 UNCALCULATED = "#FORMULA! (not calculated; open and save the file)"
 _MOST_STRINGS = 2_000_000
 _LONGEST_TEXT = 2**15
+_NUMBERS_REMEMBERED = 2**16
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _AREA = re.compile(r"([A-Za-z]{1,3})(\d{1,7}):[A-Za-z]{1,3}(\d{1,7})")
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general', re.IGNORECASE)
@@ -104,20 +105,28 @@ class Worksheet(_Texts):
         self.lookups = lookups
         self.rows: list[Row] = []
         self.merges: list[Merge] = []
-        self.number, self.column = 0, -1
+        self.number = 0
+        self.column = -1
         self.cells: dict[int, Cell] = {}
         self.cell: dict[str, str] = {}
         self.formula = False
+        # Equal numbers become one object, and a date is worked out once.
+        self._number = lru_cache(maxsize=_NUMBERS_REMEMBERED)(self._styled)
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.depth += 1
         self.pieces.clear()
+        if tag == "v":
+            return
         if ":" in tag:
             tag = local(tag)
         if tag == "c":
-            self.cell, self.text, self.formula = attributes, "", False
+            self.cell = attributes
+            self.text = ""
+            self.formula = False
         elif tag == "row" and self.depth == 3:
-            self.number, self.column = int(attributes.get("r", self.number + 1)), -1
+            self.number = int(attributes.get("r", self.number + 1))
+            self.column = -1
         elif tag == "f":
             self.formula = True
         elif tag == "is":
@@ -150,7 +159,8 @@ class Worksheet(_Texts):
             self.end_of_text(tag)
 
     def _value(self) -> Cell:
-        kind, text = self.cell.get("t", "n"), self.text
+        kind = self.cell.get("t", "n")
+        text = self.text
         if kind == "s":
             return self.lookups.strings[int(text)]
         if kind == "b":
@@ -159,7 +169,10 @@ class Worksheet(_Texts):
             return _unescaped(text)
         if self.formula and (not text or (text == "0" and self.lookups.stale)):
             return UNCALCULATED
-        style = self.lookups.styles.get(self.cell.get("s", "0"))
+        return self._number(text, self.cell.get("s", "0"))
+
+    def _styled(self, text: str, style_id: str) -> Cell:
+        style = self.lookups.styles.get(style_id)
         return style(float(text)) if style else float(text)
 
 

@@ -7,8 +7,10 @@ import re
 import tomllib
 import unicodedata
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from importlib.resources import files
+from itertools import filterfalse
 
 _LONGEST = 200
 # Letters that are more than an accent away from ASCII, and signs that stand for "number".
@@ -16,6 +18,7 @@ _LETTERS = str.maketrans({"ł": "l", "œ": "oe", "#": " no ", "°": "o", "º": "
 _FILLERS = frozenset({"of", "de", "du", "des", "di", "la"})
 _ELISION = re.compile(r"\b(?:d|l|dell)['\u2019]")
 _PHRASE_PART = re.compile(r"[\[\]]|[^\s\[\]]+")
+_LETTER_RUNS = re.compile(r"[^\W\d_]{3,}")
 _UMLAUTS = re.compile("([äöü])")
 
 
@@ -23,7 +26,7 @@ def plain_words(text: object) -> list[str]:
     """A text's words and numbers, in lower case and without accents."""
     written = f"{text:.15g}" if isinstance(text, float) else str(text)[:_LONGEST]
     letters = unicodedata.normalize("NFKD", written.casefold().translate(_LETTERS))
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    bare = letters if letters.isascii() else "".join(filterfalse(unicodedata.combining, letters))
     return re.findall(r"[^\W_]+|[%$€£]", _ELISION.sub(" ", bare))
 
 
@@ -45,6 +48,13 @@ def mentions(text: object, meaning: str, longest: int = 4) -> bool:
     words = [word for word in plain_words(text) if word not in _FILLERS]
     runs = (words[at : at + length] for at in range(len(words)) for length in range(1, longest + 1))
     return any(pattern(meaning).fullmatch("".join(run)) for run in runs)
+
+
+def with_a_word_for(texts: Sequence[str], meaning: str) -> list[str]:
+    """The texts in which one word alone has the meaning. It is quick even for many texts."""
+    words = set(_LETTER_RUNS.findall(" ".join(texts).casefold()))
+    found = {word for word in words if means(word, meaning)}
+    return [text for text in texts if found and not found.isdisjoint(_LETTER_RUNS.findall(text.casefold()))]
 
 
 @cache
