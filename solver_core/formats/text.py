@@ -14,6 +14,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+# In Windows-1250: ą, ł, ź or ż inside a word, and ść. In Windows-1252 they would be signs such as ¹ and ¿.
+_POLISH = re.compile(rb"[a-z][\xb9\xb3\x9f\xbf][a-z]|\x9c\xe6")
 _END_OF_FILE = "\x1a"
 # Python also has codecs that are not character sets, such as `zip` and `unicode_escape`.
 _CHARACTER_SETS = re.compile(r"(utf-(8|16|32)|cp\d|iso8859|mac-|koi8|shift_jis|euc_|gb|big5|ascii).*")
@@ -21,12 +23,15 @@ _FOREIGN_WORD = re.compile(r"\b[a-zA-Z]{0,20}+[^\0-\x7f]\w*|[^\0-\x7f]\w*")
 
 
 def file_text(content: bytes, encoding: str | None, warnings: Warnings) -> str:
-    """Follows a byte-order mark, else `encoding`, else tries UTF-16, UTF-8 and Windows-1252."""
+    """Follows a byte-order mark, else `encoding`, else tries UTF-16, UTF-8 and a Windows code page."""
     assumed = not (encoding or _evident_encoding(content) or _is_mostly_utf8(content))
+    page = 1250 if assumed and _POLISH.search(content) else 1252
     with blaming("file"):
-        text = decode(content, "cp1252" if assumed else encoding or "utf-8", "set `encoding`, or ")
+        text = decode(content, f"cp{page}" if assumed else encoding or "utf-8", "set `encoding`, or ")
     if assumed and (word := _FOREIGN_WORD.search(text)):
-        reading = f"is not UTF-8, and was read as Windows-1252; if {quoted(word[0])} is wrong, set `encoding`"
+        reading = (
+            f"is not UTF-8, and was read as Windows-{page}; if {quoted(word[0])} is wrong, set `encoding`"
+        )
         warnings.add("encoding_assumed", f"line {_line_at(text, word.start())} {reading}")
     return text
 
@@ -67,7 +72,8 @@ def _evident_encoding(content: bytes) -> str | None:
 def _unmarked_utf16(content: bytes) -> str | None:
     """In UTF-16, the high byte of every digit and separator is zero."""
     head = content[:4096]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
+    even = head[0::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) * 8 <= len(head):
         return None
     return "utf-16-be" if even > odd else "utf-16-le"

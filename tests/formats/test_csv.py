@@ -64,6 +64,10 @@ def test_another_code_page_is_flagged_and_can_be_named():
     assert refused(content, encoding="zip").startswith("encoding: expected a character set")
 
 
+def test_polish_in_its_code_page():
+    assert demands("Indeks;Okres;Ilość\nŁożysko;1;2\n".encode("cp1250")) == {"Łożysko": [2]}
+
+
 def test_a_stray_byte_does_not_garble_a_utf8_file():
     assert "line 5 is not text in utf-8" in refused(CLEAN.encode() + b"Caf\xe9,3,1\n")
 

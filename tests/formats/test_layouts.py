@@ -40,6 +40,10 @@ LAYOUTS = [
     "Item,W1,W2 / A,10,20 / B,5, / Average,7.5,10",
     "Item,Year,Month,Day,Qty / A,2027,1,5,10 / A,2027,Jan,12,20 / B,2027,1,10,5",
     "Item,Confirmed Date,Requested Date,Qty / A,,2027-01-05,10 / A,,2027-01-12,20 / B,,2027-01-05,5",
+    "Item,Delivery No,Delivery Date,Qty / A,81,2027-01-05,10 / A,82,2027-01-12,20 / B,83,2027-01-05,5",
+    "Week,Item,Qty / 1,A,10 / 1,B,5 / 1,Daily total,15 / 2,A,20 / 2,Daily total,20",
+    "Item,Week,Qty / ,,- / A,1,10 / A,2,20 / B,1,5",
+    "Item,W1,W2 / A,10,20 / Total pumps,10,20 / B,5, / Total seals,5,0 / Total,15,20",
     "Item,Past due,W1,W2 / A,4,6,20 / B,5,,",
     "Sum of Qty,Column Labels,, / Row Labels,2027-01-04,2027-01-11,Grand Total / A,10,20,30 / B,5,,5"
     " / Grand Total,15,20,35",
@@ -102,6 +106,7 @@ def test_each_layout_gives_the_same_demand(text):
         ("Item,W1,W2 / A,10,20 / B,5, /  / Item,W3,W4 / A,7,500", "row 5", "rows=1-4"),
         ("Item,W1,W2 / A,10,20 / B,5, / Capacity,90,90", "cell A4", "keep_rows=Item!=Capacity"),
         ("Item,Week,Qty / A,1,10 / A,2,20 / B,1,5 / Incoming goods / C,2,50", "row 5", "rows=1-4"),
+        ("Week,Item,Qty / 1,A,10 / 1,B,5 / 1,Σ,15 / 2,A,20 / 2,Σ,20", "cell B4", "keep_rows=Item!=Σ"),
         ("Item,W1,Wx2,W2 / A,10,3,20 / B,5,3,", "cell C1", "ignore_columns=Wx2"),
         ("Item,W1,W2,W2 / A,10,20,3 / B,5,,3", "cell D1", "ignore_columns=column D"),
         ("Item,W1,,W2, / ,Low,High,Low,High / A,10,11,20,21 / B,5,6,0,1", "cell C2", "demand_column=Low"),

@@ -31,7 +31,11 @@ from solver_core.formats.demand.quantities import (
     signed_as_demand,
 )
 from solver_core.formats.demand.spans import PAST
-from solver_core.formats.demand.stacking import refuse_second_table, refuse_unmarked_subtotals
+from solver_core.formats.demand.stacking import (
+    refuse_item_of_sums,
+    refuse_second_table,
+    refuse_unmarked_subtotals,
+)
 from solver_core.formats.demand.timeline import Timeline, time_role, timeline_of_columns, timeline_of_rows
 from solver_core.formats.demand.wide import demand_columns, overdue_columns, subtotal_columns, with_years
 from solver_core.formats.draft import check_size
@@ -215,6 +219,7 @@ def _long_demand(table: Table, numbers: Mapping[Key, Numbers], options: ImportOp
     refuse_rates(table, timeline)
     key: Key = "open" if "open" in numbers else "demand"
     quantities = signed_as_demand(table, {key: open_quantities(table, numbers)}, options)
+    refuse_item_of_sums(table, timeline.buckets, quantities[key])
     overdue = overdue_rows(table, timeline, quantities[key], options)
     over = {bucket for bucket, shares in timeline.shares.items() if shares.keys() == {PAST}}
     past = {row for row, bucket in enumerate(timeline.buckets) if bucket in over and row not in overdue}

@@ -1,6 +1,7 @@
 """Rows that only look like more demand: a second table under the same header, and subtotals with no word."""
 
 from bisect import bisect_left
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
 
@@ -9,6 +10,7 @@ from solver_core.formats.messages import doubt, either, quoted
 from solver_core.formats.sheets.body import second_table
 from solver_core.formats.sheets.headers import SECTION
 from solver_core.formats.sheets.numbers import Numbers
+from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.table import Key, Table
 from solver_core.formats.words import mentions
 
@@ -17,6 +19,7 @@ _KINDS_OF_FIGURES = ("forecast", "requirement", "no_demand", "orders", "version"
 _MOST_ROWS = 5_000
 _COLUMNS_ADDED = 12
 _MOST_NAMED = 20
+_THOUSANDTHS = 1_000
 
 
 def refuse_second_table(table: Table, buckets: Sequence[int]) -> None:
@@ -82,6 +85,23 @@ def refuse_unmarked_subtotals(table: Table, quantities: Mapping[Key, Numbers]) -
             choices.append(table.naming("item", table.positions["item"]))
             message = f"{table.place('item', sums[0])}: {quoted(names[0])} is the sum of the rows beside it"
             raise doubt(f"{message}, so it may be a group and no item; {either(choices)}", choices)
+
+
+def refuse_item_of_sums(table: Table, buckets: Sequence[int], quantities: Numbers) -> None:
+    """Asks about an item of a long sheet that is at each time the sum of all the others."""
+    if "item" not in table.columns or table.layout.roles["item"].named:
+        return
+    times: dict[int, Counter[Cell | None]] = defaultdict(Counter)
+    for bucket, item, quantity in zip(buckets, table.columns["item"], quantities, strict=True):
+        if quantity:
+            times[bucket][item] += round(quantity * _THOUSANDTHS)
+    totals = {bucket: sums.total() for bucket, sums in times.items()}
+    halves = [{item for item, own in times[at].items() if 2 * own == totals[at]} for at in times]
+    is_telling = len(set(totals.values())) > 1 and max(map(len, times.values())) > 2
+    for item in set.intersection(*halves) if is_telling else ():
+        choices = [table.keeping("item", [item], negated=True), table.naming("item", "item")]
+        message = f"{table.first_place('item', item)}: {quoted(item)} is always the sum of the other items"
+        raise doubt(f"{message}, so it may be a total; {either(choices)}", choices)
 
 
 def _group_ends(rows: Sequence[tuple[float, ...]]) -> list[int]:

@@ -9,7 +9,8 @@ from typing import Any
 from solver_core.formats.demand.period_columns import PeriodColumn, Stamp
 from solver_core.formats.demand.period_labels import Hint, full_year, hint_of, read_label
 from solver_core.formats.demand.spans import PAST, Shares, Span, are_monthly, calendar_for, shares_of
-from solver_core.formats.demand.times import TimeCells, Times, read_times
+from solver_core.formats.demand.time_cells import TimeCells, Times
+from solver_core.formats.demand.times import read_times
 from solver_core.formats.messages import bad_file, blaming, doubt, either, quoted
 from solver_core.formats.options import ImportOptions
 from solver_core.formats.sheets.date_spellings import without_time
@@ -19,7 +20,7 @@ from solver_core.problem.calendar import Calendar, PeriodLength
 from solver_core.problem.fields import refusal
 
 _LENGTHS: tuple[PeriodLength, ...] = ("day", "workday", "week", "month")
-_STARTS = range(1900, 9000)
+_STARTS = range(1900, 3000)
 
 
 @dataclass(frozen=True)

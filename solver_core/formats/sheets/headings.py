@@ -98,5 +98,7 @@ def _endings(title: str) -> Iterator[tuple[list[str], list[str]]]:
     """Each way to cut a title into some words and a qualifier, such as a unit."""
     words = plain_words(title)
     for cut in range(max(len(words) - _LONGEST_QUALIFIER, 1), len(words)):
-        if means(" ".join(words[cut:]), "qualifier"):
+        ending = " ".join(words[cut:])
+        # "Delivery No" is not in numbers, and "Ship To" not in tonnes.
+        if means(ending, "qualifier") and not means(ending, "code") and ending != "to":
             yield words[:cut], words[cut:]

@@ -30,7 +30,8 @@ def write_sheet(title: str, header: Sequence[str], rows: Iterable[Row], format: 
 
 def _csv(header: Sequence[str], rows: Iterable[Row]) -> bytes:
     output = io.StringIO()
-    plain, quoting = csv.writer(output), csv.writer(output, quoting=csv.QUOTE_ALL)
+    plain = csv.writer(output)
+    quoting = csv.writer(output, quoting=csv.QUOTE_ALL)
     plain.writerow(header)
     for row in rows:
         # Where Excel splits at semicolons, a bare a;=1+1 would make a formula.

@@ -95,7 +95,7 @@ def _has_units(table: Table, figures: Sequence[Key]) -> bool:
     cells = [cell for key in figures if (cell := table.column(key)[0]) is not None]
     item = table.columns["item"][0] if "item" in table.columns else None
     named = item is not None and not means(item, "any_heading", "code", "qualifier")
-    return bool(cells) and not any(map(is_number, cells)) and not named
+    return bool(cells) and not any(is_number(cell) and cell != "-" for cell in cells) and not named
 
 
 def _drop(table: Table, reasons: dict[str, set[int]]) -> None:

@@ -44,10 +44,18 @@ def find_totals(
     marked = {row for rows in worded.values() for row in rows}
     sums = _Sums(table, labels, figures, marked | unlabelled | passed)
     totals = {row for row in unlabelled - passed if row in marked or sums.adds_up(row)}
+    others = []
     for (position, cell), rows in worded.items():
-        if (time is not None and position == table.position(time)) or _is_a_total(
-            table, sums, position, cell, rows, timed=time is not None
-        ):
+        is_a_time = time is not None and position == table.position(time)
+        if is_a_time or _is_a_total(table, sums, position, cell, rows, timed=time is not None):
+            totals.update(rows)
+        else:
+            others.append((position, cell))
+    proven = {position for position, _ in worded.keys() - others}
+    for position, cell in others:
+        rows = worded[position, cell]
+        # Among other totals, one that equals a single row is the total of a group of one.
+        if position in proven and all(sums.adds_up(row) for row in rows):
             totals.update(rows)
         elif means(cell, "total") and not totals.issuperset(rows):
             message = f"{table.place(position, rows[0])}: {quoted(cell)} adds up no other rows, and was kept"
@@ -108,9 +116,10 @@ def _is_a_total(
         return True
     if not rest and all(sums.amounts[row] is None for row in rows):
         return True
+    if sum(sums.adds_up(row, position) for row in rows) * 2 <= len(rows):
+        return False
     # "Total Care" that happens to equal one other row is an item.
-    least = 2 if rest and rest not in sums.spellings(position) else 1
-    return sum(sums.adds_up(row, position, least) for row in rows) * 2 > len(rows)
+    return not rest or any(sums.adds_up(row, position, least=2) for row in rows)
 
 
 def _are_their_items_only_rows(table: Table, rows: list[int]) -> bool:
