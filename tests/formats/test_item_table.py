@@ -83,6 +83,9 @@ def test_every_column_in_every_language(header):
         ("Holding Cost / A,20%", {"carrying_rate": 0.2}),
         ("Carrying rate (% per month) / A,2", {"carrying_rate": 0.24}),
         ("Service Level,Forecast Error / A,0.9,0.3", {"service_level": 0.9, "forecast_error": 0.3}),
+        ("Price,Discount,Volume / A,10,5,3", {"unit_cost": 10}),
+        ("Lead Time,Lead Time Unit / A,3,weeks", {"lead_time_days": 21}),
+        ("Std. Dev %,Units per box / A,20,12", {"forecast_error": 0.2, "order_multiple": 12}),
         ("Lead Time (weeks) / A,3", {"lead_time_days": 21}),
         ("Stock,MOQ,Multiple,Max Stock,Max Order Qty / A,5,n/a,0,0,0", {"initial_stock": 5}),
         ("Stock,Stock Value,Available,On Order / A,5,50,3,7", {"initial_stock": 5, "on_order": 7}),
@@ -118,6 +121,9 @@ def test_a_bad_item_is_left_out_with_its_cell(rows, reason):
     ("text", "answer", "fields"),
     [
         ("Plant,Stock / A,N,5 / A,S,5", "sum_sites=true", {"initial_stock": 10}),
+        ("Price,Qty Break,Discount % / A,10,100,5", "ignore_columns=Qty Break", {"unit_cost": 10}),
+        ("Price,UoM,Purchase UoM / A,10,PC,BOX", "ignore_columns=Purchase UoM", {"unit_cost": 10}),
+        ("Stock,Price per box / A,10,120", "ignore_columns=Price per box", {"initial_stock": 10}),
         ("Min,Max / A,5,50", "columns=safety_stock=Min", {"safety_stock": 5, "max_stock": 50}),
         ("Stock,Safety Stock (days) / A,5,10", "ignore_columns=Safety Stock (days)", {"initial_stock": 5}),
         (

@@ -43,7 +43,14 @@ from solver_core.formats.items.break_columns import BreakColumns, find_break_col
 from solver_core.formats.items.facts import Facts
 from solver_core.formats.items.grouping import gather, rows_by_item
 from solver_core.formats.items.roles import refuse_near_misses
-from solver_core.formats.items.values import CELL_UNITS, Clock, blank_placeholders, check_range, item_values
+from solver_core.formats.items.values import (
+    CELL_UNITS,
+    Clock,
+    blank_placeholders,
+    check_range,
+    item_values,
+    join_lead_time_units,
+)
 from solver_core.formats.messages import Warnings, bad_file, quoted
 from solver_core.formats.options import FileLimits, ImportOptions
 from solver_core.formats.sheet_items import SheetItems
@@ -116,6 +123,7 @@ def read_demand(
     blank_placeholders(table, [*(field for field in fields if field in _MAY_BE_NONE), *breaks.figures()])
     if not columns:
         _drop_lines_with_nothing_open(table, options)
+    join_lead_time_units(table)
     numbers = read_numbers(table, figures, options.decimal, CELL_UNITS)
     for key in (*amounts, *breaks.figures()):
         check_range(table, key, numbers[key], signed=key in amounts)

@@ -95,12 +95,17 @@ def find_break_columns(table: Table) -> BreakColumns:
     for position in (
         at for at in quantities if table.headings[at].mentions("price_break") or not read[at].number
     ):
-        if read[position].number or found.row_quantity is not None or "unit_cost" not in table.columns:
+        if read[position].number or found.row_quantity is not None or not _has_a_row_for_each_price(table):
             raise _incomplete(table, position, "price")
         found.row_quantity = position
     for position in (*found.figures(), *found.lists):
         table.use(position, "price break")
     return found
+
+
+def _has_a_row_for_each_price(table: Table) -> bool:
+    items = table.columns.get("item", [])
+    return "unit_cost" in table.columns and (None in items or len(set(items)) < len(items))
 
 
 def _incomplete(table: Table, position: int, lacking: str) -> Exception:

@@ -21,7 +21,7 @@ from solver_core.formats.words import means, spelling
 _NO_FIELDS = ("carrying_rate", "forecast_error", "lead_time_days", "on_order")
 _PATHS = {"lead_time": "nominal", "max_early": "max_early", "max_late": "max_late"}
 # The roles that values stand under, where that is not their own name.
-_ROLES = {"lead_time_days": "lead_time", "carrying_rate": "holding_cost"}
+_ROLES = {"lead_time_days": "lead_time", "carrying_rate": "holding_cost", "forecast_error": "demand_std"}
 # What an item has at each of its sites, and in each bin of one.
 _BY_SITE = ("initial_stock", "safety_stock", "max_stock", "on_order")
 _BY_BIN = ("initial_stock",)
@@ -185,7 +185,9 @@ class Facts:
     @cached_property
     def _written_units(self) -> dict[str, tuple[str | None, dict[Cell | None, str]]]:
         """For each column of quantities, the unit in its header and those in its cells."""
-        keys = [key for key in QUANTITIES if key in self.table.columns]
+        keys = [key for key in (*QUANTITIES, "unit_cost") if key in self.values]
+        # "Units per box" counts units.
+        keys = [key for key in keys if not self.table.heading(key).means("pack_size")]
         return {key: (header_unit(self.table.heading(key)), suffixes(self.table, key)) for key in keys}
 
     def _unit(self, rows: list[int], unit: str | None) -> str | None:
@@ -193,13 +195,14 @@ class Facts:
         table = self.table
         named: list[tuple[str, str, int]] = []
         if "unit" in table.columns and "demand" not in table.layout.roles:
-            named += [(unit_name(cell), "unit", row) for row in rows if (cell := table.columns["unit"][row])]
+            for key in ("unit", *table.keys("purchase_unit")):
+                named += [(unit_name(cell), key, row) for row in rows if (cell := table.columns[key][row])]
         has_bare = "demand" in table.layout.roles
         for key, (in_header, in_cells) in self._written_units.items():
             for cell, row in {table.columns[key][row]: row for row in rows if self.values[key][row]}.items():
                 written = unit_name(in_cells[cell]) if cell in in_cells else in_header
                 named += [(written, key, row)] if written else []
-                has_bare |= not written
+                has_bare |= not written and key != "unit_cost"
         if unit is None and named:
             # Bare numbers beside a minimum of "2 pallets" count something smaller.
             is_a_pack = named[0][1] != "unit" and means(named[0][0], "pack_unit")

@@ -73,6 +73,7 @@ FIGURE_ROLES = {
 }
 LABEL_ROLES = {
     "supplier": Role("supplier", ("supplier", "supplier_name", "supplier_code"), narrow=_first_filled),
+    "lead_time_unit": Role("unit of the lead time", ("lead_time_unit",)),
     "site": Role("site", ("site",), many=True),
     "unit": Role("unit of measure", ("unit", "stock_unit"), narrow=_naming_units),
 }
@@ -82,7 +83,7 @@ _TELLING = {
     "safety_stock": ("safety_stock",),
     "max_stock": ("max_stock",),
     "min_order": ("min_order",),
-    "order_multiple": ("order_multiple",),
+    "order_multiple": ("order_multiple", "lot_size"),
     "lead_time": ("lead_time",),
     "service_level": ("service_level",),
     "setup_cost": ("setup_cost",),

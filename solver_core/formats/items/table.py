@@ -13,7 +13,14 @@ from solver_core.formats.items.roles import (
     counting,
     refuse_near_misses,
 )
-from solver_core.formats.items.values import CELL_UNITS, Clock, blank_placeholders, check_range, item_values
+from solver_core.formats.items.values import (
+    CELL_UNITS,
+    Clock,
+    blank_placeholders,
+    check_range,
+    item_values,
+    join_lead_time_units,
+)
 from solver_core.formats.messages import Warnings, bad_file, doubt, either, listed, quoted
 from solver_core.formats.options import FileLimits, ItemTableOptions
 from solver_core.formats.sheet_items import SheetItems
@@ -43,6 +50,7 @@ def item_layout(options: ItemTableOptions) -> Layout:
         **_FIGURES,
         **LABEL_ROLES,
         "unit": replace(LABEL_ROLES["unit"], meanings=("stock_unit", "unit")),
+        "purchase_unit": Role("unit that it is bought in", ("purchase_unit",), many=True),
         "bin": Role("part of the stock", ("bin",), many=True),
     }
     return Layout(roles, [["item"]], other_tables=("supply",), says_enough=_tells_of_items)
@@ -76,6 +84,7 @@ def read_item_table(
     _refuse_bare_limits(table)
     _warn_of_currencies(table)
     blank_placeholders(table, [key for key in figures if key != "initial_stock"])
+    join_lead_time_units(table)
     numbers = read_numbers(table, figures, options.decimal, CELL_UNITS)
     for position in breaks.figures():
         check_range(table, position, numbers[position])

@@ -11,7 +11,7 @@ from solver_core.formats.messages import Choice, doubt, either, quoted
 from solver_core.formats.options import TimeUnit
 from solver_core.formats.sheets.number_spellings import QUANTITY_UNITS
 from solver_core.formats.sheets.numbers import Numbers
-from solver_core.formats.sheets.rows import Cell
+from solver_core.formats.sheets.rows import Cell, cell_text
 from solver_core.formats.sheets.table import Key, Table
 from solver_core.formats.sheets.units import (
     TIME_UNITS,
@@ -70,6 +70,15 @@ def blank_placeholders(table: Table, keys: Sequence[Key]) -> None:
             table.column(key)[:] = [None if cell in nothing else cell for cell in table.column(key)]
 
 
+def join_lead_time_units(table: Table) -> None:
+    """Writes a column of units into the lead time's cells, as in "3 weeks"."""
+    if {"lead_time", "lead_time_unit"} <= table.columns.keys():
+        pairs = zip(table.columns["lead_time"], table.columns["lead_time_unit"], strict=True)
+        table.columns["lead_time"][:] = [
+            f"{cell_text(cell)} {unit}" if cell and unit else cell for cell, unit in pairs
+        ]
+
+
 def check_range(table: Table, key: Key, numbers: Numbers, *, signed: bool = False) -> None:
     """Rejects the numbers that no instance can hold, and empties them."""
     least = -LARGEST_NUMBER if signed else 0
@@ -88,7 +97,9 @@ def item_values(table: Table, numbers: Mapping[str, Numbers], clock: Clock) -> d
     for key, column in numbers.items():
         check_range(table, key, column, signed=key == "initial_stock")
         column = [number or None for number in column] if key in _NONE_IF_ZERO else column
-        if key in QUANTITIES:
+        if key == "demand_std" and table.heading(key).mentions("percent") and "forecast_error" not in numbers:
+            values["forecast_error"] = _shares(table, key, column)
+        elif key in QUANTITIES:
             values[key] = _quantities(table, key, column)
         elif key in _TIMES:
             values |= _times(table, key, column, clock)
@@ -128,7 +139,9 @@ def _shares(table: Table, key: str, column: Numbers) -> Numbers:
     rows = list(zip(table.columns[key], column, strict=True))
     bare = [number for cell, number in rows if number and cell not in marked]
     times_a_year = (
-        1 if key in ("service_level", "forecast_error") else PERIODS_A_YEAR[_rate_unit(table, key) or "year"]
+        1
+        if key in ("service_level", "forecast_error", "demand_std")
+        else PERIODS_A_YEAR[_rate_unit(table, key) or "year"]
     )
     is_percent = max(bare, default=0) >= 1 or (times_a_year > 1 and table.heading(key).mentions("percent"))
     if key == "service_level":
