@@ -34,7 +34,7 @@ Paths = Mapping[TableName, Path]
 Show = Callable[[str, int, int | None], None]
 
 _FORMATS: dict[str, SheetFormat] = {".csv": "csv", ".xlsx": "xlsx"}
-_PLANNING = "Planning; Ctrl-C keeps the items that are done"
+_PLANNING = "items planned; Ctrl-C keeps them"
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,8 @@ def plan_catalogue(
             task = bar.add_task("Reading the files", total=None)
 
             def show(doing: str, done: int, total: int | None) -> None:
-                bar.update(task, description=doing, completed=done, total=total)
+                count = f"{done:,} of {total:,} " if total else ""
+                bar.update(task, description=count + doing, completed=done, total=total)
 
             if url is None:
                 return _plan_here(paths, options, outputs, show, stop)
