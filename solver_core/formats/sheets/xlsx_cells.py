@@ -15,6 +15,7 @@ Style = Callable[[float], Cell]
 UNCALCULATED = "#FORMULA! (not calculated; open and save the file)"
 _MOST_STRINGS = 2_000_000
 _LONGEST_TEXT = 2**15
+_NOT_PLAIN = (b"<f", b"<is", b"<!", b"<v ", b'"str"', b'"inlineStr"')
 _NUMBERS_REMEMBERED = 2**16
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _AREA = re.compile(r"([A-Za-z]{1,3})(\d{1,7}):[A-Za-z]{1,3}(\d{1,7})")
@@ -113,6 +114,16 @@ class Worksheet(_Texts):
         # Equal numbers become one object, and a date is worked out once.
         self._number = lru_cache(maxsize=_NUMBERS_REMEMBERED)(self._styled)
 
+    def prepared(self, chunk: bytes) -> bytes:
+        """Writes plain cells such as `<c r="A1"><v>5</v></c>` as `<c r="A1" v="5"/>`, to halve the events."""
+        start = chunk.find(b"<c ")
+        stop = chunk.rfind(b"</c>") + len(b"</c>")
+        cells = chunk[start:stop]
+        is_plain = cells.count(b'"><v>') == cells.count(b"</v></c>") == cells.count(b"</v>")
+        if not 0 <= start < stop or not is_plain or any(mark in cells for mark in _NOT_PLAIN):
+            return chunk
+        return chunk[:start] + cells.replace(b'"><v>', b'" v="').replace(b"</v></c>", b'"/>') + chunk[stop:]
+
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.depth += 1
         self.pieces.clear()
@@ -122,7 +133,7 @@ class Worksheet(_Texts):
             tag = local(tag)
         if tag == "c":
             self.cell = attributes
-            self.text = ""
+            self.text = attributes.get("v", "")
             self.formula = False
         elif tag == "row" and self.depth == 3:
             self.number = int(attributes.get("r", self.number + 1))

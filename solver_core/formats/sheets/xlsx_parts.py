@@ -51,6 +51,10 @@ class Handler:
         self.depth = 0
         self.pieces: list[str] = []
 
+    def prepared(self, chunk: bytes) -> bytes:
+        """A chunk of the part, as it is to be parsed."""
+        return chunk
+
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         raise NotImplementedError
 
@@ -135,7 +139,7 @@ class Package:
 
     def parse(self, name: str, handler: Handler) -> Iterator[None]:
         """Feeds a part to the handler, pausing after each chunk."""
-        return feed(self._chunks(name), handler)
+        return feed(map(handler.prepared, self._chunks(name)), handler)
 
     def unpacked(self) -> dict[str, bytes]:
         """Every part but the pictures, each cut off at the size that it declares."""
