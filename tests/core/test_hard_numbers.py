@@ -1,11 +1,21 @@
 """Cases in which a solver's tolerances, or the unit of measure, could change the answer."""
 
 import random
+import time
 
 import numpy as np
 import pytest
 
 from solver_core.generate import generate_instance
+from solver_core.methods.mip.scip import solve_by_mip
+from solver_core.methods.search.run import solve_by_search
+from solver_core.methods.shared.clock import Clock
+from solver_core.methods.shared.grid import Grid
+from solver_core.methods.shared.incumbent import Incumbent
+from solver_core.methods.shared.objective import objective_of
+from solver_core.problem.instance import Instance
+from solver_core.problem.requests import SolveRequest
+from solver_core.scenarios.lattice import Lattice, running_totals
 from tests.core.drawing import draw_instance, draw_request
 from tests.core.listing import Listing
 from tests.core.solving import solved, warning_codes
@@ -156,3 +166,97 @@ def test_rounding_never_keeps_a_small_search_going(seed):
         "gap",
         "precision",
     )
+
+
+@pytest.mark.parametrize("std", [1e-9, 1e-6])
+def test_a_tiny_forecast_error_gives_scip_no_infinite_number(std, capfd):
+    item = {
+        "order_periods": 3,
+        "demand": [1, 6, 6, 3, 4, 4],
+        "demand_std": std,
+        "holding_cost": [1.02e-6, 1.2e-6, 8.1e-7, 6.5e-7, 2.8e-7, 1.79e-6],
+        "backorder_cost": 0,
+        "setup_cost": 3e-5,
+        "unit_cost": 1.86e-6,
+        "capacity": [0, 0, 2],
+        "lead_time": {"nominal": 0, "max_late": [0, 0, 1]},
+    }
+    result = solved(item, criterion="r_star", cost_budget_ratio=1.5, method="mip")
+    assert (result.status, result.plan.orders, result.objective) == ("optimal", [], pytest.approx(0))
+    assert capfd.readouterr().err == ""
+
+
+def min_max_by_mip(item, build):
+    lattice = Lattice(Instance.model_validate(item))
+    objective = objective_of(lattice, SolveRequest(criterion="min_max", uncertainty=COUNT))
+    incumbent = Incumbent(objective, Grid(lattice), 1e-6, [])
+    solve_by_mip(build, solve_by_search, incumbent, Clock(time.monotonic() + 600, lambda: False, 2**29))
+    return incumbent
+
+
+@pytest.mark.parametrize(
+    "refused",
+    [
+        lambda form: form.require(1e30 * form.quantities[0] <= 1),
+        lambda form: form.model.setObjective(1e30 * form.quantities[0]),
+        lambda form: form.model.setParam("limits/gap", -1),
+    ],
+    ids=["row", "objective", "setting"],
+)
+def test_the_search_finishes_a_model_that_scip_refuses(refused, capfd):
+    item = generate_instance(8, kind="steady").model_dump()
+    incumbent = min_max_by_mip(item, refused)
+    assert "ERROR" in capfd.readouterr().err
+    optimum = solved(item, criterion="min_max", uncertainty=COUNT, gap=1e-6, method="mip").objective
+    assert (incumbent.is_proven, incumbent.value) == (True, pytest.approx(optimum, rel=1e-5))
+
+
+def test_a_fault_in_a_model_is_not_taken_for_one_of_scip():
+    with pytest.raises(IndexError):
+        min_max_by_mip(generate_instance(8, kind="steady").model_dump(), lambda form: form.quantities[8])
+
+
+def test_a_max_stock_with_more_digits_than_the_grid_is_reached_and_not_passed():
+    item = {
+        "order_periods": 2,
+        "first_demand_period": 5,
+        "demand": [0.666666666666667, 1, 2, 2],
+        "demand_std": [0.1, 0.000333333, 0, 16.666666666666664],
+        "holding_cost": 0,
+        "backorder_cost": [26.04, 4.5, 0.0003339, 41.37],
+        "setup_cost": 1,
+        "unit_cost": 4.74,
+        "max_stock": 0,
+        "lead_time": {"nominal": 1, "probabilities": {"1": 1, "0": 1e-9}},
+    }
+    result = solved(item, criterion="min_max")
+    assert (result.status, sum(result.plan.quantities)) == ("optimal", 0.666666666666667)
+
+
+def test_orders_of_a_long_minimum_may_fill_max_stock_exactly():
+    item = {"demand": [1e5 / 3] * 12, "min_order": 1e5 / 3, "max_stock": 0, "setup_cost": 1}
+    item |= {"holding_cost": 1, "backorder_cost": 9, "lead_time": {"nominal": 0}}
+    assert solved(item, criterion="nominal").plan.quantities == pytest.approx(item["demand"], rel=1e-14)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_plan_cleaned_on_a_rounded_grid_obeys_every_rule_to_the_last_digit(seed):
+    draw = random.Random(seed)
+    third = draw.choice([1, 1e5]) / 3
+    item = Instance(
+        demand=[third * draw.randint(1, 3) for _ in range(6)],
+        holding_cost=1,
+        backorder_cost=9,
+        capacity=third * draw.choice([2, 9]),
+        min_order=third * draw.randint(0, 2),
+        max_stock=third * draw.randint(0, 2),
+        lead_time={"nominal": 0},
+    )
+    lattice = Lattice(item)
+    grid = Grid(lattice)
+    for _ in range(20):
+        wanted = np.cumsum([0, *(third * draw.randint(0, 4) for _ in range(6))])
+        quantities = grid.clean(grid.steps_of(wanted)).quantities
+        placed = quantities > 0
+        assert all(running_totals(quantities)[1:][placed] <= lattice.highest_totals()[placed])
+        assert all(item.min_order <= quantity <= item.capacity for quantity in quantities[placed])

@@ -21,7 +21,7 @@ Delivery = tuple[Linear, Linear]
 
 
 def build_compact(form: Formulation) -> None:
-    """With no setup cost, order rule or best case, this is a plain LP."""
+    """Builds the compact model on `form`. With no setup cost, order rule or best case, it is a plain LP."""
     objective = form.objective
     cells = form.lattice.cells
     totals: list[Linear] = [0.0]
@@ -129,7 +129,7 @@ def _add_cover_rows(form: Formulation, deliveries: list[list[Delivery]], closing
 
 
 def _cost_by_count(form: Formulation, arrivals: Arrivals, deliveries: list[list[Delivery]]) -> Linear:
-    """With a forecast error, a period's cost depends on the cell in which it closes: a disjunction."""
+    """The best case's stock cost under a forecast error: a disjunction over where each period closes."""
     lattice = form.lattice
     cells = lattice.cells
 

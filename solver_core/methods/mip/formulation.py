@@ -18,11 +18,14 @@ Linear = Any
 # SCIP takes 1e-6 for 0, so past this ratio a closed switch would let a real demand through.
 _LARGEST_SAFE_RATIO = 1e4
 # Python's expression, and SCIP's copies of a row or a variable.
-_BYTES_PER_TERM, _BYTES_PER_ROW = 250, 2_500
+_BYTES_PER_TERM = 250
+_BYTES_PER_ROW = 2_500
 # SCIP's tolerances are absolute, so the whole need and a plan's cost are scaled to about these.
-_SCALED_NEED, _SCALED_COST = 1e4, 1e6
+_SCALED_NEED = 1e4
+_SCALED_COST = 1e6
 # SCIP refuses a coefficient near its infinity. A lower cost keeps its bound valid.
 _DEAREST = 1e14
+_SLOPES = [SLOPE_BELOW, SLOPE_ABOVE]
 
 
 class Closing(NamedTuple):
@@ -38,6 +41,22 @@ def _power_of_ten(number: float) -> float:
     return float(10.0 ** round(np.log10(max(number, 1e-100))))
 
 
+def _cheapest_knot(knots: Floats) -> int:
+    return int(np.argmax(knots[:, SLOPE_ABOVE] >= 0))
+
+
+def _flattened(knots: Floats) -> Floats:
+    """A convex cost that is nowhere above this one, with its minimum and its slopes within `_DEAREST`."""
+    turn = _cheapest_knot(knots)
+    flat = knots.copy()
+    flat[:, _SLOPES] = np.clip(knots[:, _SLOPES], -_DEAREST, _DEAREST)
+    rises = np.abs(flat[:-1, SLOPE_ABOVE]) * np.diff(flat[:, AT])
+    flat[:, COST] = min(knots[turn, COST], _DEAREST)
+    flat[turn + 1 :, COST] += np.cumsum(rises[turn:])
+    flat[:turn, COST] += np.cumsum(rises[:turn][::-1])[::-1]
+    return flat
+
+
 class Formulation:
     """A SCIP model with the order variables in it, for a builder to add the scenarios to.
 
@@ -50,7 +69,8 @@ class Formulation:
         self.lattice = self.objective.lattice
         self.model = Model()
         self.model.hideOutput()
-        self._grid = grid = incumbent.grid
+        grid = incumbent.grid
+        self._grid = grid
         self._clock = clock
         self._free_bytes = clock.memory_bytes
 
@@ -81,14 +101,16 @@ class Formulation:
 
     @staticmethod
     def weighted(weights: Iterable[float], terms: Iterable[Linear]) -> Linear:
+        """The sum of each term times its weight."""
         return quicksum(float(weight) * term for weight, term in zip(weights, terms, strict=True) if weight)
 
     def require(self, constraint: Any) -> None:
+        """Adds a row."""
         self._make_room(_BYTES_PER_ROW + _BYTES_PER_TERM * len(constraint.expr.terms))
         self.model.addCons(constraint)
 
     def require_only_if(self, amount: Linear, most: float, switch: Linear) -> None:
-        """`amount` is 0 unless the switch is on, and then at most `most`."""
+        """Adds rows that keep `amount` at 0 unless the switch is on, and then at most at `most`."""
         self.require(amount <= most * switch)
         if most > self._safe_most:
             self.model.addConsIndicator(amount <= 0, switch, activeone=False)
@@ -102,7 +124,7 @@ class Formulation:
     def closing(self, cell: int, delivered: Linear) -> Closing:
         """The cost of closing a cell, with one variable for each piece, counted outwards from its minimum."""
         knots = self._knots(cell)
-        turn = int(np.argmax(knots[:, SLOPE_ABOVE] >= 0))
+        turn = _cheapest_knot(knots)
         widths = [right - left for left, right in pairwise(knots[:, AT].tolist())]
         below = [self.amount(width) for width in (None, *widths[:turn])]
         above = [self.amount(width) for width in (*widths[turn:], None)]
@@ -151,7 +173,7 @@ class Formulation:
         return min(float(tiers[0, SETUP]) / self.money, _DEAREST) * setup + self.weighted(prices, parts)
 
     def _add_max_stock(self) -> None:
-        """Each total is within what the orders up to it allow, and its own order's limit if placed."""
+        """Keeps each total within what the orders up to it allow, and its own order's limit if placed."""
         grid = self._grid
         total: Linear = 0.0
         limits = zip(
@@ -167,9 +189,9 @@ class Formulation:
         knots = self._grid.stock_cost.knots_of(cell).copy()
         knots[:, AT] *= self.step
         knots[:, COST] /= self.money
-        slopes = [SLOPE_BELOW, SLOPE_ABOVE]
-        knots[:, slopes] = np.clip(knots[:, slopes] / self.step / self.money, -_DEAREST, _DEAREST)
-        return knots
+        knots[:, _SLOPES] = knots[:, _SLOPES] / self.step / self.money
+        is_too_dear = np.abs(knots[:, [COST, *_SLOPES]]).max() > _DEAREST
+        return _flattened(knots) if is_too_dear else knots
 
     def _make_room(self, size: int) -> None:
         self._clock.check()

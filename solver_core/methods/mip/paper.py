@@ -20,7 +20,7 @@ State = tuple[int, int]
 
 
 def build_paper(form: Formulation) -> None:
-    """The model for the objective's criterion."""
+    """Builds the paper's model for the objective's criterion on `form`."""
     objective = form.objective
     cells = form.lattice.cells
     totals = list(accumulate(form.quantities, initial=quicksum([])))
@@ -64,7 +64,7 @@ def _longest_path(form: Formulation, totals: list[Linear]) -> Linear:
 
 
 def _arrived_by(lattice: Lattice, period: int, before: int) -> Iterator[int]:
-    """The paper's I_t to J_t."""
+    """The numbers of orders that can have arrived by `period`, from `before` on: the paper's I_t to J_t."""
     yield from range(
         max(before, int((lattice.latest <= period).sum())), int((lattice.earliest <= period).sum()) + 1
     )

@@ -4,8 +4,8 @@ import math
 import queue
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 import numpy as np
 from pyscipopt import Model
@@ -19,11 +19,15 @@ from solver_core.methods.shared.clock import Clock, Stopped
 from solver_core.methods.shared.incumbent import Incumbent, Solver
 from solver_core.problem.results import StopReason
 
-_POLL_SECONDS, _GRACE_SECONDS = 0.02, 0.5
+_POLL_SECONDS = 0.02
+_GRACE_SECONDS = 0.5
 _STOPS: dict[str, StopReason] = {"timelimit": "time_limit", "memlimit": "memory_limit"}
 # A bound that is this far above a real plan, relatively, is wrong and not merely rounded.
 _BOUND_TOLERANCE = 1e-7
 _LEAST_CHECK_SECONDS = 0.2
+# SCIP's limits, as shares of the solve's own. Its plan may cost a little more once it is cleaned.
+_MEMORY_SHARE = 0.5
+_GAP_SHARE = 0.9
 
 
 def solve_by_mip(
@@ -33,6 +37,7 @@ def solve_by_mip(
 
     SCIP's tolerances can hide a better plan beside a backorder cost of a million, or make one look cheaper
     than it is. So `check`, another solver, tries to beat its proof, or finishes one that it could not.
+    It also takes over a model that SCIP refuses.
     """
     started = time.monotonic()
     known_bound = incumbent.bound
@@ -41,14 +46,11 @@ def solve_by_mip(
     # A plan to return if SCIP finds none in time.
     polisher.first_plans()
     if not incumbent.is_proven:
-        form = Formulation(incumbent, clock)
-        build(form)
-        gap = 0.0 if incumbent.target > 0 else 0.9 * incumbent.gap
-        limits = {"time": clock.seconds_left(), "memory": clock.memory_bytes / 2**21, "gap": gap}
-        form.model.setParams(
-            {"misc/catchctrlc": False, **{f"limits/{name}": limits[name] for name in limits}}
-        )
-        _Run(form, incumbent, polisher).follow(clock)
+        with _until_scip_fails():
+            form = Formulation(incumbent, clock)
+            build(form)
+            _set_limits(form.model, incumbent, clock)
+            _Run(form, incumbent, polisher).follow(clock)
     if incumbent.is_proven:
         rival = Incumbent(
             incumbent.objective,
@@ -67,6 +69,28 @@ def solve_by_mip(
     check(incumbent, clock)
 
 
+@contextmanager
+def _until_scip_fails() -> Iterator[None]:
+    """Leaves the block quietly if SCIP reports an error, such as a number that it takes for infinite."""
+    try:
+        yield
+    except Exception as error:
+        # PySCIPOpt has no exception class of its own.
+        if not str(error).startswith("SCIP:"):
+            raise
+
+
+def _set_limits(model: Model, incumbent: Incumbent, clock: Clock) -> None:
+    model.setParams(
+        {
+            "misc/catchctrlc": False,
+            "limits/time": clock.seconds_left(),
+            "limits/memory": _MEMORY_SHARE * clock.memory_bytes / 2**20,
+            "limits/gap": 0.0 if incumbent.target > 0 else _GAP_SHARE * incumbent.gap,
+        }
+    )
+
+
 class _Run:
     """One run of SCIP. It gets a thread, since it may overrun its limit and cannot always be interrupted."""
 
@@ -83,6 +107,7 @@ class _Run:
         self._thread = threading.Thread(target=self._optimise, daemon=True)
 
     def follow(self, clock: Clock) -> None:
+        """Runs SCIP and hands its plans and bounds to the incumbent, until a proof or a stop."""
         self._thread.start()
         try:
             while self._thread.is_alive() and not self._incumbent.is_proven:
@@ -129,7 +154,8 @@ class _Run:
         bound = self._bound
         latest = None
         while not self._plans.empty():
-            incumbent.offer(latest := self._plans.get())
+            latest = self._plans.get()
+            incumbent.offer(latest)
         if latest is not None:
             self._polisher.polish(incumbent.grid.clean(latest))
         if bound > incumbent.value * (1 + _BOUND_TOLERANCE):

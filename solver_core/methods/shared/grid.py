@@ -17,7 +17,8 @@ from solver_core.problem.fields import as_written
 from solver_core.scenarios.lattice import Lattice, running_totals
 
 # An order is dust if it is below this quantity, and below this share of the ceiling.
-_DUST, _DUST_SHARE = 1e-6, 1e-7
+_DUST = 1e-6
+_DUST_SHARE = 1e-7
 # A solver's tolerance may leave an order this share short of the price break that it aims at.
 _BREAK_TOLERANCE = 1e-6
 
@@ -64,7 +65,8 @@ class Grid:
         # Limits far beyond that change nothing, so their digits must not set the step.
         far = float(2 * (useful + as_written(instance.order_multiple or 0)))
         capacities = np.minimum(lattice.capacity, far)
-        highest_totals = np.clip(lattice.highest_totals(), 0, far)
+        self._highest_totals = lattice.highest_totals()
+        highest_totals = np.clip(self._highest_totals, 0, far)
         self._choose_step(useful, [*self._minimums, *capacities, *highest_totals])
 
         # No total need pass this.
@@ -91,6 +93,7 @@ class Grid:
 
     @property
     def last_choice(self) -> int:
+        """The choice of the highest price tier."""
         return int(self.terms.shape[1]) - 1
 
     def reachable(self) -> Floats:
@@ -105,6 +108,7 @@ class Grid:
         return np.where(plan.quantities > 0, BASE_TIER + tiers, NO_ORDER)
 
     def steps_of(self, totals: Floats) -> Floats:
+        """These quantities, counted in steps."""
         return in_units(totals, self._step)
 
     def clean(self, steps: Floats) -> CleanPlan:
@@ -126,6 +130,8 @@ class Grid:
         if self._is_rounded:
             sizes = np.where(placed & (sizes == most), self._wide.most, sizes)
         quantities = np.minimum(np.maximum(self._amount(sizes), minimums), lattice.capacity)
+        if self._is_rounded and lattice.instance.max_stock is not None:
+            quantities = _trimmed(quantities, minimums, self._highest_totals)
         totals = running_totals(quantities) if self._is_rounded else self._amount(parts)
         return CleanPlan(quantities, totals, parts / self._parts)
 
@@ -151,7 +157,7 @@ class Grid:
         up: Callable[[Decimal], int],
         down: Callable[[Decimal], int],
     ) -> _Rules:
-        """With lower limits rounded by `up`, and upper limits by `down`."""
+        """The order rules in steps, with lower limits rounded by `up`, and upper limits by `down`."""
 
         def counted(quantities: Floats, rounding: Callable[[Decimal], int]) -> Floats:
             counts = {
@@ -167,7 +173,10 @@ class Grid:
         )
 
     def _terms(self) -> Floats:
-        """By order, choice and column: see `choices`. A choice whose least is above its most is not open."""
+        """The terms of ordering, by order, choice and column: see `choices`.
+
+        A choice whose least is above its most is not open.
+        """
         order_cost = self._lattice.order_cost
         least = self._wide.least
         terms = np.zeros((self._lattice.orders, BASE_TIER + len(least), 4))
@@ -180,7 +189,7 @@ class Grid:
         return terms
 
     def _stock_cost(self) -> ConvexCosts:
-        """By cell, as a function of the total in steps."""
+        """The cost of closing each cell, as a function of the total in steps."""
         start, knots = self._lattice.stock_cost.functions
         knots = knots.copy()
         knots[:, AT] = self.steps_of(knots[:, AT])
@@ -197,8 +206,38 @@ class Grid:
         return (self._lattice.order_cost.setup > 0) | has_minimum | has_own_limit
 
     def _amount(self, parts: Floats) -> Floats:
+        """These parts of a step, in the user's unit."""
         # One division of exact numbers gives the float nearest to the decimal: 3 packs of 0.1 are 0.3.
         return parts * float(self._part.numerator) / float(self._part.denominator)
+
+
+def _trimmed(quantities: Floats, minimums: Floats, highest_totals: Floats) -> Floats:
+    """The quantities, by order, less what moving them off a rounded grid has put above `highest_totals`.
+
+    An excess comes off the latest orders that are above their `minimums`. If they cannot give it, the order
+    that passes its limit is not allowed, and goes.
+    """
+    trimmed = quantities.copy()
+    total = Decimal(0)
+    for order in np.flatnonzero(quantities).tolist():
+        total += as_written(trimmed[order])
+        highest = highest_totals[order]
+        for earlier in range(order, -1, -1):
+            if float(total) <= highest:
+                break
+            before = as_written(trimmed[earlier])
+            allowed = _float_at_most(before - (total - as_written(highest)))
+            trimmed[earlier] = min(max(allowed, minimums[earlier]), trimmed[earlier])
+            total -= before - as_written(trimmed[earlier])
+        if float(total) > highest:
+            total -= as_written(trimmed[order])
+            trimmed[order] = 0.0
+    return trimmed
+
+
+def _float_at_most(number: Decimal) -> float:
+    nearest = float(number)
+    return nearest if as_written(nearest) <= number else math.nextafter(nearest, -math.inf)
 
 
 @kernel
