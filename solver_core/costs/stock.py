@@ -33,7 +33,8 @@ from solver_core.problem.instance import Instance
 # Knots may have to lie this close together, as a share of the error's standard deviation.
 _CLOSEST_KNOTS = 0.01
 # Merging amounts lowers a cost and the pieces raise it, so the two errors do not add up.
-_MOST_AMOUNTS, _MERGE_TOLERANCE = 64, 4e-4
+_MOST_AMOUNTS = 64
+_MERGE_TOLERANCE = 4e-4
 
 
 class Shortage(NamedTuple):

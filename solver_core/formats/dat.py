@@ -91,4 +91,6 @@ def _cost_budget(lines: _Lines) -> float | None:
         return None
     if kind == "R*" and len(words) == 2:
         return lines.number_of("cost_budget", words[1])
-    raise bad_file(f"line {lines.number}: expected NONE or R* and a cost budget, not {quoted(' '.join(words))}")
+    raise bad_file(
+        f"line {lines.number}: expected NONE or R* and a cost budget, not {quoted(' '.join(words))}"
+    )

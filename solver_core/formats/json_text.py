@@ -11,7 +11,8 @@ from solver_core.problem.fields import LAST_PERIOD, refusal
 _MOST_DIGITS = 30
 # Past these, parsing and listing the faults hold up every other thread for seconds. The largest object that
 # means anything has one key per lead time.
-_MOST_BRACKETS, _MOST_KEYS = 500_000, LAST_PERIOD + 1
+_MOST_BRACKETS = 500_000
+_MOST_KEYS = LAST_PERIOD + 1
 
 
 def read_json(content: bytes) -> object:

@@ -9,7 +9,8 @@ from solver_core.problem.requests import EvaluateRequest, PlanRequest, SolveRequ
 from solver_core.problem.uncertainty import ALL, Uncertainty
 
 # What the arrays of a solve take, for each cell of the lattice and each state of a scenario graph.
-_BYTES_PER_CELL, _BYTES_PER_STATE = 700, 50
+_BYTES_PER_CELL = 700
+_BYTES_PER_STATE = 50
 # What a cell takes more if its cost has many pieces, from a forecast error or from late receipts.
 _BYTES_PER_AVERAGED_CELL = 5_000
 # Averaging over late receipts cannot be stopped halfway, and this many take some twenty seconds.
@@ -129,7 +130,8 @@ def _check_plan_length(instance: Instance, quantities: tuple[float, ...], field:
 
 def _check_lattice(instance: Instance, uncertainty: Uncertainty, field: str, limits: Limits) -> None:
     # The other half is for the second scenario set, and for the search.
-    needed, most = lattice_bytes(instance, uncertainty) / 2**20, limits.memory_mb / 2
+    needed = lattice_bytes(instance, uncertainty) / 2**20
+    most = limits.memory_mb / 2
     if needed > most:
         message = f"its scenarios need up to {needed:,.0f} MiB of memory, and the limit is {most:,g}"
         raise refusal(

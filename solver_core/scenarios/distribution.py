@@ -26,14 +26,25 @@ def cost_distribution(
     cost_budget: float | None,
     has_time: Callable[[], bool],
 ) -> Distribution:
-    """For the plan with these `totals` and this `order_cost`. Sampling ends once `has_time` is false."""
+    """The distribution of a plan's total cost: exact in its range, mean and spread, and else sampled.
+
+    Args:
+        lattice: The instance.
+        totals: The plan's running totals, by level.
+        order_cost: The plan's cost of setups and goods.
+        request: Gives the number of samples and their seed.
+        cost_budget: The cost whose chance of being passed is wanted, if any.
+        has_time: Sampling ends early once this is false.
+    """
     law = Law(lattice)
     graph = scenario_graph(lattice, ALL)
     cell_costs = lattice.stock_cost.of_cells(totals)
     least = order_cost + best_scenario(lattice, graph, cell_costs).stock_cost
     most = order_cost + worst_scenario(lattice, graph, cell_costs).stock_cost
     mean, std = law.mean_and_std(cell_costs)
-    costs = np.clip(order_cost + law.sample(cell_costs, request.samples, request.seed, has_time), least, most)
+    stock_costs = law.sample(cell_costs, request.samples, request.seed, has_time)
+    costs = np.clip(order_cost + stock_costs, least, most)
+    over_budget = None if cost_budget is None else float(np.mean(costs > allowance(cost_budget)))
     return Distribution(
         min=least,
         max=most,
@@ -42,9 +53,7 @@ def cost_distribution(
         quantiles=dict(zip(map(str, _QUANTILES), np.quantile(costs, _QUANTILES).tolist(), strict=True)),
         histogram=_histogram(costs, least, most),
         shortage_probability=_shortage_probability(lattice, law, totals).tolist(),
-        over_budget_probability=None
-        if cost_budget is None
-        else float(np.mean(costs > allowance(cost_budget))),
+        over_budget_probability=over_budget,
     )
 
 

@@ -12,12 +12,17 @@ from solver_core.problem.uncertainty import Uncertainty
 from solver_core.scenarios.lattice import NO_MOVE, Cells, Lattice
 
 # The sign by which `longest_path` multiplies the costs.
-BEST, WORST = -1.0, 1.0
+BEST = -1.0
+WORST = 1.0
+# More budget than any path spends, with room to add to it.
 _ENDLESS = 2**62
 
 
 class Graph(NamedTuple):
-    """One entry per node: a cell with some budget left. Paths run from the first node to the last."""
+    """An acyclic graph whose paths, from the first node to the last, are the scenarios of one set.
+
+    Each array has one entry per node: a cell with some budget left.
+    """
 
     cell: Ints
     after_close: Ints  # the next node, or NO_MOVE
@@ -61,7 +66,11 @@ def _extreme(lattice: Lattice, graph: Graph, cell_costs: Floats, sign: float) ->
 
 @kernel
 def longest_path(graph: Graph, cells: Cells, cell_costs: Floats, sign: float, arrivals: Ints) -> float:
-    """The cost of the path that maximises `sign` times the cost. Fills in its `arrivals`."""
+    """The cost of the path that maximises `sign` times the cost, by one backward pass over the nodes.
+
+    `cell_costs` is the cost of closing each cell, and `sign` is BEST or WORST. `arrivals` is filled in with
+    the period in which each order arrives on that path.
+    """
     cell, after_close, after_arrival = graph
     nodes = len(cell)
     # The longest way on from each node. One more entry, at the end, is what NO_MOVE reads.
@@ -71,7 +80,8 @@ def longest_path(graph: Graph, cells: Cells, cell_costs: Floats, sign: float, ar
     for node in range(nodes - 2, -1, -1):
         closing = ahead[after_close[node]] + sign * cell_costs[cell[node]]
         ahead[node] = max(closing, ahead[after_arrival[node]])
-    node = order = 0
+    node = 0
+    order = 0
     while order < len(arrivals):
         closing = ahead[after_close[node]] + sign * cell_costs[cell[node]]
         arriving = ahead[after_arrival[node]]
@@ -90,7 +100,8 @@ def _budget_ahead(cells: Cells, spent_on_arrival: Ints) -> tuple[Ints, Ints]:
     """The least and the most budget that the rest of a path from each cell uses."""
     least = np.empty(len(cells.period), np.int64)
     most = np.empty(len(cells.period), np.int64)
-    least[-1] = most[-1] = 0
+    least[-1] = 0
+    most[-1] = 0
     for cell in range(len(least) - 2, -1, -1):
         least[cell] = _ENDLESS
         most[cell] = 0
@@ -113,7 +124,8 @@ def _budget_left(
     high = np.empty(len(least), np.int64)
     low[:] = _ENDLESS
     high[:] = -1
-    low[0] = high[0] = min(budget, most[0])
+    low[0] = min(budget, most[0])
+    high[0] = low[0]
     for cell in range(len(least)):
         for after, spent in (
             (cells.after_close[cell], 0),
@@ -140,8 +152,9 @@ def _expand(cells: Cells, spent_on_arrival: Ints, budget: int) -> tuple[Ints, In
     after_close = np.empty(nodes, np.int64)
     after_arrival = np.empty(nodes, np.int64)
     for cell in range(len(low)):
-        closing = after_close, cells.after_close[cell], 0
-        arriving = after_arrival, cells.after_arrival[cell], spent_on_arrival[cell]
+        # Each move: where its next node goes, the cell that it leads to, and the budget that it spends.
+        closing = (after_close, cells.after_close[cell], 0)
+        arriving = (after_arrival, cells.after_arrival[cell], spent_on_arrival[cell])
         for left in range(low[cell], high[cell] + 1):
             node = base[cell] + left
             node_cell[node] = cell

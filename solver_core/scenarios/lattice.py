@@ -20,7 +20,11 @@ NO_MOVE = -1
 
 
 class Cells(NamedTuple):
-    """One entry per cell, sorted by `arrived` and then by period, so every move leads to a later cell."""
+    """The lattice's cells and the moves between them.
+
+    Each array has one entry per cell, sorted by `arrived` and then by period, so every move leads to a later
+    cell.
+    """
 
     arrived: Ints  # the cell's level
     period: Ints
@@ -46,7 +50,10 @@ class Lattice:
         self.capacity = np.array(
             [np.inf if most is None else most for most in spread(instance.capacity, self.orders)]
         )
-        self.earliest, self.nominal, self.latest = (np.array(periods) for periods in instance.arrivals())
+        arrivals = instance.arrivals()
+        self.earliest = np.array(arrivals.earliest)
+        self.nominal = np.array(arrivals.nominal)
+        self.latest = np.array(arrivals.latest)
 
         # By level: its first and last period, and its first cell.
         self._first = np.append(min(instance.first_demand_period, self.earliest[0]), self.earliest)
@@ -105,5 +112,5 @@ class Lattice:
 
 
 def running_totals(quantities: Floats) -> Floats:
-    """`totals` of a plan, summed in decimal so that no rounding error shows as a shortage."""
+    """A plan's running totals from 0, summed in decimal so that no rounding error shows as a shortage."""
     return np.array([0, *accumulate(map(as_written, quantities.tolist()))], dtype=float)

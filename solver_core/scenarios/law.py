@@ -8,7 +8,7 @@ import numpy as np
 from solver_core.compiled import Floats, Ints, kernel
 from solver_core.scenarios.lattice import NO_MOVE, Cells, Lattice
 
-# These take at most a few tenths of a second.
+# This many samples are drawn whatever the time: they take at most a few tenths of a second.
 _ALWAYS_SAMPLED = 10_000
 # Random numbers are drawn this many at a time.
 _DRAWS = 100_000
@@ -22,13 +22,14 @@ class Law:
     """
 
     def __init__(self, lattice: Lattice) -> None:
-        self._cells = cells = lattice.cells
+        cells = lattice.cells
+        self._cells = cells
         weights = lattice.instance.lead_time.weights()
         self._chance = _given_chance(cells, weights) if weights else _uniform_chance(cells)
         self.close_probability = _close_probability(cells, self._chance)
 
     def mean_and_std(self, cell_costs: Floats) -> tuple[float, float]:
-        """Of the stock cost, exactly, given the cost of closing each cell."""
+        """The exact mean and standard deviation of the stock cost, given the cost of closing each cell."""
         mean, variance = _moments(self._cells, self._chance, cell_costs)
         return mean, math.sqrt(variance)
 
@@ -49,10 +50,11 @@ class Law:
 
 
 def _given_chance(cells: Cells, weights: dict[int, float]) -> Floats:
-    """Each order keeps exactly the given law and none overtakes.
+    """By cell: the chance that the next order arrives there, given `weights` by lead time.
 
-    With p the law and F its running sum, order k+1 arrives with chance p[k+1](t) / (F[k](t) - F[k+1](t-1)).
-    For one common law that is p(l) / (p(l) + p(l+1)), and for the first order p(l) / P(lead time >= l).
+    Each order keeps exactly that law and none overtakes. With p the law and F its running sum, order k+1
+    arrives with chance p[k+1](t) / (F[k](t) - F[k+1](t-1)). For one common law that is
+    p(l) / (p(l) + p(l+1)), and for the first order p(l) / P(lead time >= l).
     """
     law = np.zeros(max(weights) + 2)
     law[list(weights)] = list(weights.values())
@@ -69,7 +71,8 @@ def _uniform_chance(cells: Cells) -> Floats:
     count = len(cells.period)
     chance = np.empty(count)
     log_paths = np.empty(count + 1)
-    chance[count - 1] = log_paths[count - 1] = 0.0
+    chance[count - 1] = 0.0
+    log_paths[count - 1] = 0.0
     log_paths[NO_MOVE] = -np.inf
     for cell in range(count - 2, -1, -1):
         closing = log_paths[cells.after_close[cell]]
@@ -81,7 +84,8 @@ def _uniform_chance(cells: Cells) -> Floats:
 
 @kernel
 def _close_probability(cells: Cells, chance: Floats) -> Floats:
-    """One forward pass. A cell's entry is first the chance of reaching it, and then of closing it."""
+    """By cell: the chance that its period closes there, by one forward pass."""
+    # A cell's entry is first the chance of reaching it, and then of closing it.
     reached = np.empty(len(chance) + 1)
     reached[:] = 0.0
     reached[0] = 1.0
@@ -94,11 +98,12 @@ def _close_probability(cells: Cells, chance: Floats) -> Floats:
 
 @kernel
 def _moments(cells: Cells, chance: Floats, cell_costs: Floats) -> tuple[float, float]:
-    """One backward pass, with the mean and the variance of the cost from each cell on."""
+    """The mean and the variance of the stock cost, by one backward pass over those from each cell on."""
     count = len(chance)
     mean = np.empty(count)
     variance = np.empty(count)
-    mean[-1] = variance[-1] = 0.0
+    mean[-1] = 0.0
+    variance[-1] = 0.0
     for cell in range(count - 2, -1, -1):
         closed = cells.after_close[cell]
         received = cells.after_arrival[cell]
@@ -114,7 +119,10 @@ def _moments(cells: Cells, chance: Floats, cell_costs: Floats) -> tuple[float, f
 def _walk(
     after_close: Ints, after_arrival: Ints, chance: Floats, cell_costs: Floats, draws: Floats, costs: Floats
 ) -> None:
-    """Fills in `costs` from `draws`, by move and sample. Every path has the same number of moves."""
+    """Random paths through the lattice, whose stock costs go into `costs`.
+
+    `draws` are uniform numbers by move and sample. Every path has the same number of moves.
+    """
     at = np.empty(len(costs), np.int64)
     at[:] = 0
     costs[:] = 0.0

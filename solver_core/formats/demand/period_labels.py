@@ -145,7 +145,7 @@ def _number_and_year(
     if len(year) == 2 and unit in MOST_IN_A_YEAR:
         number, year = numbers[::-1] if is_year_first else numbers
         if near and len(number) == 2 and not _is_near(year, near) and _is_near(number, near):
-            year, number = number, year
+            number, year = numbers if is_year_first else numbers[::-1]
         if len(year) != 2 or not _is_near(year, near):
             return None
     elif len(year) != 4:

@@ -29,6 +29,7 @@ class Curve(NamedTuple):
 
 @bare_kernel
 def piece_value(pool: Floats, piece: int, x: float) -> float:
+    """The value at `x` of the line through one piece."""
     slope = pool[piece, SLOPE]
     low_end = pool[piece, FIRST] if slope >= 0 else pool[piece, LAST]
     return float(pool[piece, LOWEST] + slope * (x - low_end))
@@ -70,6 +71,7 @@ def _append_part(pool: Floats, curve: Curve, piece: int, first: float, last: flo
 
 @bare_kernel
 def empty(first_free: int) -> Curve:
+    """The curve that is infinite everywhere."""
     return Curve(first_free, first_free)
 
 
@@ -215,11 +217,13 @@ def cheapest(
 
 @bare_kernel
 def value_at(pool: Floats, curve: Curve, x: float) -> float:
+    """The curve's value at `x`; infinite in a gap."""
     return cheapest(pool, curve, x, x, x, 0.0)[0]
 
 
 @bare_kernel
 def minimum(pool: Floats, curve: Curve) -> float:
+    """The curve's lowest value from x = 0 on."""
     return cheapest(pool, curve, 0.0, np.inf, 0.0, 0.0)[0]
 
 

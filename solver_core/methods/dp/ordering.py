@@ -9,7 +9,7 @@ from solver_core.methods.dp.curves import FIRST, LAST, LOWEST, SLOPE, Curve, app
 
 
 class Terms(NamedTuple):
-    """An order of `least` to `most` steps costs `setup`, and `price` for each step."""
+    """The terms of one order: it has `least` to `most` steps, and costs `setup` and `price` for each."""
 
     setup: float
     price: float
@@ -75,7 +75,9 @@ def _into_dips(pool: Floats, first_free: int, after: Curve, terms: Terms) -> Cur
     dips = _dips(pool, first_free, after, price)
     result = empty(dips.stop)
     # The queue holds the dips within reach, cheapest first, in rows head..tail, which never pass `coming`.
-    head = tail = coming = dips.start
+    head = dips.start
+    tail = dips.start
+    coming = dips.start
     x = -np.inf
     while coming < dips.stop or head < tail:
         if head == tail:

@@ -6,7 +6,8 @@ plan's cost is convex in its quantities.
 
 from solver_core.compiled import Floats, bare_kernel
 
-NO_ORDER, BASE_TIER = 0, 1
+NO_ORDER = 0
+BASE_TIER = 1
 # The columns of a choice's terms: its fixed cost, its cost per step, and the least and most steps it orders.
 SETUP, PRICE, LEAST, MOST = range(4)
 
