@@ -1,6 +1,6 @@
 """The solver's speed and memory: python -m benchmarks.solvers [PART ...] [--file INSTANCE]
 
-Each part prints a Markdown table. Run it on an idle machine.
+Each part prints a Markdown table, and how long it took. Run it on an idle machine.
 """
 
 import argparse
@@ -8,28 +8,20 @@ import math
 import resource
 import statistics
 import sys
-import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
-import highspy
 import numpy as np
 
+from benchmarks.paper_mips import Run, run_paper_mips
 from solver_core.control import Control
 from solver_core.evaluate import evaluate
 from solver_core.formats.instances import read_instances
 from solver_core.generate import generate_instance
-from solver_core.methods.mip.formulation import Formulation
-from solver_core.methods.mip.paper import build_paper
-from solver_core.methods.shared.clock import Clock
-from solver_core.methods.shared.grid import Grid
-from solver_core.methods.shared.incumbent import Incumbent
-from solver_core.methods.shared.objective import objective_of
 from solver_core.problem.instance import Instance
 from solver_core.problem.requests import EvaluateRequest, SolveRequest
-from solver_core.scenarios.lattice import Lattice
 from solver_core.solve import solve, warm_up
 
 EXACT = 1e-6
@@ -42,6 +34,9 @@ TARGETS = {
     104: (20, (EXACT, 10), (0.01, 60), (0.02, 60)),
 }
 CRITERIA = ("min_min", "min_max", "r_star")
+LEVEL_KINDS = ("steady", "seasonal", "lumpy")
+# The MIPs use their whole time limit, so on all six level items the table would take over six minutes.
+LEVEL_ITEMS_FOR_MIPS = {(26, "seasonal"), (52, "steady"), (52, "lumpy")}
 
 
 def row(*cells):
@@ -73,56 +68,97 @@ def trio(item, goals, **sets):
             budget = {"cost_budget": RATIO * result.objective}
 
 
+def median(task):
+    """The median of the seconds that `task` returns in 21 runs."""
+    return f"{1000 * statistics.median(task() for _ in range(21)):.1f} ms"
+
+
+def given_items(options):
+    """The instance of `--file`, if any, by its name."""
+    path = options.file
+    return {f"`{path.name}`": read_instances(path.read_bytes(), path.name).instances[0]} if path else {}
+
+
 def outcome(result):
     return f"{result.seconds:.2f} s" if result.status == "optimal" else f"**{result.gap:.1%}**"
 
 
-def paper_model(item, request):
-    lattice = Lattice(item)
-    objective = replace(objective_of(lattice, request), cap=request.cost_budget or math.inf)
-    form = Formulation(Incumbent(objective, Grid(lattice), EXACT, []), Clock(math.inf, lambda: False, 2**32))
-    build_paper(form)
-    return form
-
-
-def paper_seconds(item, request, optimum):
-    """Solving alone, at default settings, on SCIP and on HiGHS."""
-    form, highs = paper_model(item, request), highspy.Highs()
-    highs.silent()
-    with tempfile.TemporaryDirectory() as folder:
-        form.model.writeProblem(f"{folder}/paper.mps", verbose=False)
-        highs.readModel(f"{folder}/paper.mps")
-    form.model.setParams({"limits/gap": EXACT, "limits/time": PAPER_SECONDS})
-    highs.setOptionValue("mip_rel_gap", EXACT)
-    highs.setOptionValue("time_limit", PAPER_SECONDS)
-    for run, value in (
-        (form.model.optimize, form.model.getPrimalbound),
-        (highs.run, highs.getObjectiveValue),
-    ):
-        started = time.perf_counter()
-        run()
-        seconds = time.perf_counter() - started
-        assert seconds >= PAPER_SECONDS or math.isclose(value() * form.money, optimum, rel_tol=1e-4)
-        yield seconds
-
-
-def paper(given):
+def paper(options):
     """15 periods and count 8, proven optimal: `auto` beside the paper's MIPs."""
     head("Instance", "Criterion", "`auto`", "Paper on SCIP", "Paper on HiGHS", "Speed-up")
     speed_ups = []
-    for name, item in (
-        given | {f"seed {seed}": generate_instance(15, seed=seed) for seed in (1, 2, 3)}
-    ).items():
+    items = given_items(options) | {f"seed {seed}": generate_instance(15, seed=seed) for seed in (1, 2, 3)}
+    for name, item in items.items():
         for request, result in trio(item, [(EXACT, 60)] * 3, uncertainty=count(8)):
             assert result.status == "optimal"
-            seconds = list(paper_seconds(item, request, result.objective))
+            runs = run_paper_mips(item, request, PAPER_SECONDS)
+            for run in runs:
+                assert run.seconds >= PAPER_SECONDS or math.isclose(run.cost, result.objective, rel_tol=1e-4)
+            seconds = [run.seconds for run in runs]
             speed_ups.append(min(seconds) / result.seconds)
             times = f"{result.seconds:.3f} s", *(f"{taken:.1f} s" for taken in seconds)
             row(name, f"`{request.criterion}`", *times, f"{speed_ups[-1]:.0f}")
     row("Geometric mean", "", "", "", "", f"{statistics.geometric_mean(speed_ups):.0f}")
 
 
-def year(_given):
+def run_cells(run):
+    """A run's time, its gap and its plan's cost."""
+    if run.cost == math.inf:
+        return f"{run.seconds:.1f} s", "", "no plan"
+    return f"{run.seconds:.1f} s", f"{max(1 - run.bound / run.cost, 0):.2%}", f"{run.cost:,.0f}"
+
+
+def level(options):
+    """A buyer's items, with level costs: `auto` beside the paper's MIPs, all with the same time limit."""
+    solvers = ("`auto`", "Paper on SCIP", "Paper on HiGHS")
+    titles = [title for solver in solvers for title in (solver, "Gap", "Cost")]
+    head("Periods", "Demand", "Criterion", *titles)
+    for periods, kind in product((26, 52), LEVEL_KINDS):
+        item = generate_instance(periods, kind=kind)
+        asked = {"uncertainty": count(TARGETS[periods][0]), "time_limit": options.seconds}
+        for criterion in ("min_max", "r_star"):
+            request = SolveRequest(criterion=criterion, **asked)
+            result = solve(item, request)
+            runs = [Run(result.seconds, result.objective, result.bound)]
+            if options.every_mip or (periods, kind) in LEVEL_ITEMS_FOR_MIPS:
+                runs += run_paper_mips(item, request, options.seconds)
+            # Each solver's bound checks the others' plans.
+            assert max(run.bound for run in runs) <= min(run.cost for run in runs) * (1 + 1e-4)
+            cells = [cell for run in runs for cell in run_cells(run)]
+            row(periods, kind, f"`{criterion}`", *cells, *[""] * (len(titles) - len(cells)))
+            asked["cost_budget"] = RATIO * result.objective
+
+
+def real_item(_options):
+    """`expected` at 52 periods as a real item's fields are added: the median of 21 runs."""
+    plain = dict(generate_instance(52, kind="steady")) | {"unit_cost": 10, "open_ended": True}
+    delays = {"0": 6, "1": 2, "2": 1, "4": 1}
+    error = {"demand_std": 25}
+    late = {
+        "initial_stock": 150,
+        "scheduled_receipts": [
+            {"period": period, "quantity": quantity, "delays": delays}
+            for period, quantity in enumerate((120, 85, 140, 60, 105), 1)
+        ],
+    }
+    breaks = {
+        "price_breaks": [{"min_quantity": 400, "unit_cost": 9.5}, {"min_quantity": 800, "unit_cost": 9}]
+    }
+    cases = {
+        "Plain": {},
+        "Forecast error": error,
+        "Five late open orders": late,
+        "Two price breaks": breaks,
+        "All three": error | late | breaks,
+    }
+    head("Item", "`expected`")
+    request = SolveRequest(criterion="expected")
+    for name, fields in cases.items():
+        item = Instance(**plain | fields)
+        row(name, median(lambda item=item: solve(item, request).seconds))
+
+
+def year(_options):
     """Five seeds at each length, against the targets."""
     head("Periods", "Criterion", "Goal", *(f"Seed {seed}" for seed in range(5)))
     for periods, (budget, *goals) in TARGETS.items():
@@ -139,14 +175,13 @@ def in_unit(item, factor):
     return Instance(**data)
 
 
-def variants(_given):
+def variants(_options):
     """52 periods with one thing changed, against the same targets."""
-    item, (budget, *goals) = weeks(52), TARGETS[52]
-    wide, usual = (
-        generate_instance(52, lead_time=13, max_early=9, max_late=17),
-        {"uncertainty": count(budget)},
-    )
-    level = {"demand": [400] * 53, "setup_cost": 3000, "unit_cost": 30, "holding_cost": 7, "capacity": None}
+    item = weeks(52)
+    budget, *goals = TARGETS[52]
+    wide = generate_instance(52, lead_time=13, max_early=9, max_late=17)
+    usual = {"uncertainty": count(budget)}
+    flat = {"demand": [400] * 53, "setup_cost": 3000, "unit_cost": 30, "holding_cost": 7, "capacity": None}
     cases = {
         "None": (item, usual),
         "In grams (times 1,000)": (in_unit(item, 1000), usual),
@@ -160,7 +195,7 @@ def variants(_given):
             usual,
         ),
         "No setup costs": (Instance(**dict(item) | {"setup_cost": 0}), usual),
-        "Level demand and prices": (Instance(**dict(item) | level), usual),
+        "Level demand and prices": (Instance(**dict(item) | flat), usual),
     }
     head("Change", *(f"`{criterion}`" for criterion in CRITERIA))
     for name, (changed, sets) in cases.items():
@@ -176,7 +211,7 @@ def grown(periods):
     return periods, *map(outcome, (expected, *results)), f"{peak:.0f} MiB"
 
 
-def growth(_given):
+def growth(_options):
     """The targets of 104 periods at other lengths, each in a new process."""
     head("Periods", "`expected`", *(f"`{criterion}`" for criterion in CRITERIA), "Peak memory")
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
@@ -184,25 +219,24 @@ def growth(_given):
             row(*cells)
 
 
-def quick(given):
+def quick(options):
     """The median of 21 runs."""
 
-    def median(task):
-        return f"{1000 * statistics.median(task() for _ in range(21)):.1f} ms"
-
     def evaluating(item):
-        started, quantities = time.perf_counter(), item.demand[: item.order_count]
+        quantities = item.demand[: item.order_count]
+        started = time.perf_counter()
         evaluate(item, EvaluateRequest(quantities=quantities, uncertainty=count(8)))
         return time.perf_counter() - started
 
     def first_plan(item):
-        started, seen = time.perf_counter(), []
+        seen = []
+        started = time.perf_counter()
         request = SolveRequest(criterion="r_star", uncertainty=count(10), cost_budget_ratio=RATIO)
         solve(item, request, Control(lambda _: seen.append(time.perf_counter()), lambda: len(set(seen)) > 2))
         return seen[2] - started
 
     head("Task", "Time")
-    for name, item in (given or {"15 periods": generate_instance(15)}).items():
+    for name, item in (given_items(options) or {"15 periods": generate_instance(15)}).items():
         row(f"Evaluate a plan of {name}", median(lambda item=item: evaluating(item)))
     item = weeks(52)
     row("`expected` at 52 periods", median(lambda: solve(item, SolveRequest(criterion="expected")).seconds))
@@ -210,18 +244,20 @@ def quick(given):
 
 
 def main():
-    parts = {part.__name__: part for part in (paper, quick, year, variants, growth)}
+    parts = {part.__name__: part for part in (paper, level, quick, real_item, year, variants, growth)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts)}; by default all")
     parser.add_argument("--file", type=Path, help="one more instance for `paper` and `quick`")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - parts.keys():
+    parser.add_argument("--seconds", type=float, default=10, help="the time limit of each solve in `level`")
+    parser.add_argument("--every-mip", action="store_true", help="run the MIPs on every item of `level`")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - parts.keys():
         parser.error(f"no such part: {', '.join(unknown)}")
-    path = arguments.file
-    given = {f"`{path.name}`": read_instances(path.read_bytes(), path.name).instances[0]} if path else {}
     warm_up()
-    for name in arguments.parts or parts:
-        parts[name](given)
+    for name in options.parts or parts:
+        started = time.perf_counter()
+        parts[name](options)
+        print(f"\nPart `{name}` took {time.perf_counter() - started:.0f} s.")
 
 
 if __name__ == "__main__":
