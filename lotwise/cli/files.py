@@ -6,6 +6,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from lotwise.cli.terminal import FAILED, CommandError, complain
+from service.settings import load_limits
 from solver_core.formats.instances import read_instances
 from solver_core.formats.json_text import read_json
 from solver_core.formats.messages import listed, quoted
@@ -19,7 +20,10 @@ def read_items(
     """The file's instances, or just the one named, whatever faults the others have. Doubts go to stderr."""
     given = _import_options(defaults, options or [])
     lenient = given.model_copy(update={"skip_bad_items": True})
-    imported = read_instances(read(file), file.name, given if item is None else lenient)
+    settings = load_limits()
+    imported = read_instances(
+        read(file), file.name, given if item is None else lenient, settings.limits, settings.file_limits
+    )
     for warning in imported.warnings:
         complain("warning", warning.message)
     for bad in imported.left_out:

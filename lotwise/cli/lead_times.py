@@ -48,6 +48,7 @@ def lead_times(
 ) -> None:
     """Estimate each supplier's or item's lead_time from past order and receipt dates."""
     from lotwise.cli.files import option_fields, read
+    from service.settings import load_limits
     from solver_core.formats.history.options import HistoryOptions
     from solver_core.lead_times import estimate_lead_times
 
@@ -65,7 +66,8 @@ def lead_times(
     )
     with clear_errors():
         fields |= option_fields(option or [], list(HistoryOptions.model_fields))
-        estimates = estimate_lead_times(read(file), HistoryOptions.model_validate(fields))
+        asked = HistoryOptions.model_validate(fields)
+        estimates = estimate_lead_times(read(file), asked, load_limits().file_limits)
     for warning in estimates.warnings:
         complain("warning", warning.message)
     if as_json:

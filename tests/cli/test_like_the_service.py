@@ -8,7 +8,7 @@ import pytest
 
 from tests.cli.command import run, said
 from tests.study.example import BEARING_FILE
-from tests.support.items import year_of_weeks
+from tests.support.items import ITEM, year_of_weeks
 
 
 def test_both_write_the_same_order_sheet(client, tmp_path):
@@ -26,6 +26,14 @@ def test_the_command_obeys_the_memory_setting(tmp_path, command):
     file = tmp_path / "wide.json"
     file.write_text(json.dumps(year_of_weeks(1, periods=500) | {"lead_time": {"nominal": 3, "max_late": 40}}))
     assert "the limit is 8" in said(run(command, file, code=2, LOTWISE_MEMORY_MB="16").stderr)
+
+
+def test_a_raised_limit_lets_a_longer_file_through(tmp_path):
+    file = tmp_path / "long.json"
+    file.write_text(json.dumps(ITEM | {"demand": [0] + [10] * 1100}))
+    flags = ("solve", file, "--criterion", "nominal", "--samples", 10, "--json")
+    assert "the limit is 1000" in said(run(*flags, code=2).stderr)
+    assert json.loads(run(*flags, LOTWISE_MAX_PERIODS="2000").stdout)["status"] == "optimal"
 
 
 def test_a_default_gives_way_to_a_lower_limit():
