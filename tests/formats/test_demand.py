@@ -127,5 +127,9 @@ def test_week_numbers_of_several_years_are_not_summed():
     assert demands("year,week,qty\n2027,1,5\n2028,1,6\n") == {None: [5, *[0] * 51, 6]}
 
 
+def test_a_week_with_its_own_year_is_dated_beside_a_year_column():
+    assert demands("year,week,qty\n2027,2027-W02,5\n", defaults=WEEKS) == {None: [0, 5]}
+
+
 def test_an_empty_item_column_is_flagged():
     assert "all rows are one item" in warnings("item,period,demand\n,1,5\n")["empty_cells"]

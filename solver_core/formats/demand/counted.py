@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 
 from solver_core.formats.demand.numbering import counting_of, wraps, years_of
-from solver_core.formats.demand.period_labels import Label, Unit
+from solver_core.formats.demand.period_labels import Label, Unit, read_label
 from solver_core.formats.demand.spans import Span, months_later
 from solver_core.formats.demand.time_cells import TimeCells, Times, asking
 from solver_core.formats.messages import bad_file
@@ -74,7 +74,8 @@ def count_from_the_start_too(cells: TimeCells, labels: Mapping[int, Label], time
     if cells.is_wide or cells.start is None or times.spans.keys() != labels.keys():
         return False
     for index, label in labels.items():
-        has_own_year = label.year != cells.stamps[index].year or label.is_named
+        alone = read_label(cells.stamps[index].cell, cells.stamps[index].hint)
+        has_own_year = alone is None or alone.year or label.is_named
         span = _counted_span(cells.start, label.unit, label.number)
         is_aligned = cells.period == "week" or cells.start.day == 1
         if has_own_year or label.unit != cells.period or times.spans[index] != span or not is_aligned:

@@ -15,6 +15,7 @@ from solver_core.formats.sheets.rows import Cell, cell_text
 from solver_core.formats.sheets.table import Table
 from solver_core.formats.words import means
 
+_FIRST_LINE = re.compile("0*10?")
 _CODE = re.compile(r"\d{4,}|0\d+")
 _TIMES = ("period_column", "due_date", "plain_date", "entry_date", "year")
 
@@ -65,6 +66,8 @@ def _restarts_with_each_order(table: Table) -> bool:
 
 
 def _are_line_numbers(table: Table) -> bool:
+    if len(table.distinct("item")) == 1 and not _FIRST_LINE.fullmatch(cell_text(table.distinct("item")[0])):
+        return False
     return not table.layout.roles["item"].named and may_be_line_numbers(
         table.heading("item"), table.columns["item"]
     )
