@@ -21,7 +21,8 @@ from solver_core.problem.uncertainty import ALL
 from solver_core.scenarios.lattice import Lattice
 
 # The most of the time that is left that goes to the min-max cost behind a ratio, and to a shortcut.
-_RATIO_SHARE, _SHORTCUT_SHARE = 0.5, 0.2
+_RATIO_SHARE = 0.5
+_SHORTCUT_SHARE = 0.2
 
 
 class Found(NamedTuple):
@@ -131,7 +132,7 @@ class Stages:
         if not incumbent.is_proven:
             message = (
                 f"The min-max cost behind cost_budget_ratio is not proven: it lies between "
-                f"{incumbent.bound:,.2f} and {incumbent.value:,.2f}. The budget uses the higher figure."
+                f"{incumbent.bound:,.2f} and {incumbent.value:,.2f}. The cost budget uses the higher one."
             )
             self.doubts.append(Doubt(found.stop_reason, PlanWarning(code="budget_unproven", message=message)))
         return request.cost_budget_ratio * incumbent.value

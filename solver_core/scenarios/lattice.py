@@ -64,7 +64,8 @@ class Lattice:
         self.order_cost = OrderCost(instance)
         self.stock_cost = StockCost(instance, self.cells.arrived, self.cells.demand_index)
 
-    def _cell_at(self, arrived: Ints, period: Ints) -> Ints:
+    def cell_at(self, arrived: Ints | int, period: Ints | int) -> Ints:
+        """The cell of each number of orders and period. The lattice must have it."""
         return np.asarray(self.level_start[arrived] + period - self._first[arrived])
 
     def _build_cells(self) -> Cells:
@@ -79,14 +80,14 @@ class Lattice:
             arrived=arrived,
             period=period,
             after_close=np.where(closes, index + 1, NO_MOVE),
-            after_arrival=np.where(receives, self._cell_at(next_order + 1, period), NO_MOVE),
+            after_arrival=np.where(receives, self.cell_at(next_order + 1, period), NO_MOVE),
             lateness=period - self.nominal[next_order],
             demand_index=np.where(charged, period - self.demand_periods[0], -1),
         )
 
     def closed_cells(self, arrivals: Ints) -> Ints:
         """The cell in which each demand period closes, when the orders arrive in these periods."""
-        return self._cell_at(arrivals.searchsorted(self.demand_periods, "right"), self.demand_periods)
+        return self.cell_at(arrivals.searchsorted(self.demand_periods, "right"), self.demand_periods)
 
     def net_stock(self, totals: Floats, arrivals: Ints) -> Floats:
         """The stock at the end of each demand period in this scenario, if all else goes as forecast."""

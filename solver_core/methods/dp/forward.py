@@ -13,7 +13,6 @@ from solver_core.methods.dp.curves import (
     Curve,
     add,
     clip,
-    empty,
     lower,
     minimum,
     mirror,
@@ -21,7 +20,20 @@ from solver_core.methods.dp.curves import (
     span_below,
 )
 from solver_core.methods.dp.ordering import place_order
-from solver_core.methods.dp.passes import FULL, SLICE, Layout, Pass, plus_cell, store, stored, weighted_terms
+from solver_core.methods.dp.passes import (
+    FULL,
+    SLICE,
+    Layout,
+    Pass,
+    choices_of,
+    has_memory,
+    link_of,
+    moves_from,
+    plus_cell,
+    store,
+    stored,
+    weighted_terms,
+)
 from solver_core.methods.shared.choices import NO_ORDER
 from solver_core.scenarios.lattice import NO_MOVE
 
@@ -48,30 +60,15 @@ def forward(layout: Layout, work: Pass, fixing: Fixing, node: int, first_free: i
     slice_end = first_free + _KEPT_ROWS
     while node < len(layout.cell) and first_free < slice_end:
         through = add(pool, first_free, stored(fixing.so_far, node), stored(work.to_go, node))
+        if through.stop >= len(pool):
+            return node, FULL
         low, high = span_below(pool, through, fixing.cutoff)
         low = max(low - layout.margin, region.low[node])
         high = min(high + layout.margin, region.high[node])
-        closed = layout.after_close[node] if low <= high else NO_MOVE
-        received = layout.after_arrival[node] if low <= high else NO_MOVE
-
-        here = clip(pool, through.stop, stored(fixing.so_far, node), low, high)
-        closing = empty(here.stop)
-        if closed != NO_MOVE:
-            closing = plus_cell(
-                pool, here.stop, here, layout.stock_cost, layout.cell[node], work.weights.path, low, high
-            )
-            closing = lower(pool, closing.stop, closing, stored(fixing.so_far, closed))
-        arriving = empty(closing.stop)
-        if received != NO_MOVE:
-            arriving = _take_in_order(layout, work, fixing, closing.stop, here, node)
-        if arriving.stop >= len(pool):
-            return node, FULL
-
-        for after, curve in ((closed, closing), (received, arriving)):
-            if after != NO_MOVE:
-                kept = clip(pool, first_free, curve, region.low[after], region.high[after])
-                store(fixing.so_far, after, kept)
-                first_free = kept.stop
+        if low <= high:
+            first_free = _move_on(layout, work, fixing, first_free, node, low, high)
+            if first_free == FULL:
+                return node, FULL
         region.low[node] = low
         region.high[node] = high
         node += 1
@@ -79,16 +76,51 @@ def forward(layout: Layout, work: Pass, fixing: Fixing, node: int, first_free: i
 
 
 @bare_kernel
-def _take_in_order(
-    layout: Layout, work: Pass, fixing: Fixing, first_free: int, here: Curve, node: int
-) -> Curve:
-    """The cost so far at the node after the next arrival, by every way to it that is known by now."""
+def _move_on(
+    layout: Layout, work: Pass, fixing: Fixing, first_free: int, node: int, low: float, high: float
+) -> int:
+    """Carries the cost so far, from `low` to `high`, to the next nodes. Returns the first free row."""
     pool = work.pool
-    received = layout.after_arrival[node]
+    here = stored(fixing.so_far, node)
+    closed = layout.after_close[node]
+    if closed != NO_MOVE:
+        cell = layout.cell[node]
+        curve = plus_cell(pool, first_free, here, layout.stock_cost, cell, work.weights.path, low, high)
+        curve = lower(pool, curve.stop, curve, stored(fixing.so_far, closed))
+        first_free = _keep(work, fixing, first_free, closed, curve)
+    for move in moves_from(layout, node):
+        if first_free != FULL:
+            curve = clip(pool, first_free, here, low, high)
+            curve = _take_in_order(layout, work, fixing, curve, node, move)
+            first_free = _keep(work, fixing, first_free, layout.after_arrival[node, move], curve)
+    return first_free
+
+
+@bare_kernel
+def _keep(work: Pass, fixing: Fixing, first_free: int, node: int, curve: Curve) -> int:
+    if curve.stop >= len(work.pool):
+        return FULL
+    kept = clip(work.pool, first_free, curve, work.region.low[node], work.region.high[node])
+    store(fixing.so_far, node, kept)
+    return kept.stop
+
+
+@bare_kernel
+def _take_in_order(layout: Layout, work: Pass, fixing: Fixing, here: Curve, node: int, move: int) -> Curve:
+    """The cost so far at the node after the next arrival, by every way to it that is known by now.
+
+    `here` must be the last curve in the pool.
+    """
+    pool = work.pool
+    received = layout.after_arrival[node, move]
     cell = layout.cell[node]
     order = layout.arrived[cell]
-    result = clip(pool, first_free, stored(fixing.so_far, received), 0.0, np.inf)
-    for choice in range(work.region.first_choice[order], work.region.last_choice[order] + 1):
+    link = link_of(layout, node, move)
+    if has_memory(layout):
+        here = add(pool, here.stop, here, stored(work.leaving, link))
+    result = clip(pool, here.stop, stored(fixing.so_far, received), 0.0, np.inf)
+    first, last = choices_of(layout, work.region, order, move)
+    for choice in range(first, last + 1):
         terms = weighted_terms(layout.terms, order, choice, work.weights.orders)
         if terms.least > terms.most:
             continue
@@ -103,7 +135,7 @@ def _take_in_order(
                 return curve
             curve = clip(pool, curve.start, curve, 0.0, layout.highest[order])
             first_free = curve.stop
-        curve = add(pool, first_free, curve, stored(work.level_costs, order + 1))
+        curve = add(pool, first_free, curve, stored(work.entering, link))
         raise_by(pool, curve, work.weights.deviation * layout.deviations[cell])
         through = add(pool, curve.stop, curve, stored(work.to_go, received))
         if through.stop >= len(pool):

@@ -15,12 +15,12 @@ def solve_by_dp(incumbent: Incumbent, clock: Clock) -> None:
     """Finds the optimum, and proves it."""
     objective = incumbent.objective
     dp = PlanDP(objective, incumbent.grid, clock.memory_share(_POOL_SHARE))
-    weights = Weights(cells=objective.cell_weights, orders=1.0, path=objective.best_weight, deviation=0.0)
+    weights = Weights(cells=objective.cell_weights, orders=1.0, path=objective.best_weight)
     # With a forecast error, most pieces lie at totals so large that they cost more than the plan in hand.
     dearest = math.inf
     if objective.lattice.stock_cost.is_averaged:
         dearest = 1.01 * incumbent.value + incumbent.grid.rounding_cost
     found = dp.cheapest(dp.everything(), weights, dearest)
     if found.value < math.inf:
-        incumbent.offer(found.steps)
+        incumbent.offer(found.plan.steps)
     incumbent.raise_bound(found.value)

@@ -1,19 +1,27 @@
 """What a pass of the plan DP works on, and the steps that its backward and forward passes share.
 
-The DP's state is a node of a scenario graph and the total ordered so far. Each node holds one curve of that
-total. A pass does a slice of its work and returns where to go on, so that its caller can watch the clock.
+The DP's state is a node and the total ordered so far. A node is one of a scenario graph, with a history of
+recent orders where those matter, and holds one curve of that total. A link is a move from one level and
+history to the next. A pass does a slice of its work and returns where to go on, so that its caller can watch
+the clock.
 """
 
 from typing import NamedTuple
 
-from solver_core.compiled import Floats, Ints, bare_kernel
+import numpy as np
+
+from solver_core.compiled import Flags, Floats, Ints, bare_kernel
 from solver_core.costs.convex import ConvexCosts
 from solver_core.methods.dp.curves import Curve, add, convex
 from solver_core.methods.dp.ordering import Terms
-from solver_core.methods.shared.choices import LEAST, MOST, PRICE, SETUP
+from solver_core.methods.dp.recent import SKIP, RecentOrders
+from solver_core.methods.shared.choices import BASE_TIER, LEAST, MOST, NO_ORDER, PRICE, SETUP
+from solver_core.scenarios.lattice import NO_MOVE
 
 # In place of the first free row, once the pool has run out.
 FULL = -1
+# The link into level 0. Its curves are stored last.
+START = -1
 # Rows written between two looks at the clock: some tens of milliseconds.
 SLICE = 2_000_000
 
@@ -23,8 +31,9 @@ class Layout(NamedTuple):
 
     # By node.
     cell: Ints
+    history: Ints
     after_close: Ints
-    after_arrival: Ints
+    after_arrival: Ints  # and by move
     # By cell.
     arrived: Ints
     period: Ints
@@ -32,8 +41,10 @@ class Layout(NamedTuple):
     stock_cost: ConvexCosts
     # By level, and by order.
     level_start: Ints
+    nominal: Ints
     terms: Floats
     highest: Floats
+    recent: RecentOrders
     ceiling: float  # no total passes this
     margin: float  # 1 if a plan may lie between two steps, else 0
 
@@ -44,7 +55,9 @@ class Weights(NamedTuple):
     cells: Floats  # by cell: of closing it, whatever the path
     orders: float  # of the order cost
     path: float  # of the cells that the path closes
-    deviation: float  # the price of each of the path's `Layout.deviations`
+    deviation: float = 0.0  # the price of each of the path's `Layout.deviations`
+    # By order, interval and slot: what passes from an on-time cell to another, if that order is placed.
+    moved: Floats = np.zeros((0, 0, 0))
 
 
 class Region(NamedTuple):
@@ -59,6 +72,14 @@ class Region(NamedTuple):
     last_choice: Ints
 
 
+class Column(NamedTuple):
+    """A plan on a path, as the DP finds it. For several, each array has a row for each."""
+
+    steps: Floats  # by level: the running total
+    arrivals: Ints  # by order: the period of its arrival on the path
+    placed: Flags  # by order; one that is placed pays its setup, even if it is empty
+
+
 class Pass(NamedTuple):
     """One problem on a layout, and the room to solve it."""
 
@@ -67,7 +88,36 @@ class Pass(NamedTuple):
     dearest: float  # a state whose cost-to-go is above this may be dropped
     pool: Floats
     to_go: Ints  # by node: the rows of its cost-to-go
-    level_costs: Ints  # by level: the rows of the weighted cost of its cells
+    spans: Floats  # by level and history: the lowest and highest total of the region
+    entering: Ints  # by link: the rows of the weighted cost of the cells after its order
+    leaving: Ints  # by link, with a memory: the same for those before it
+
+
+@bare_kernel
+def has_memory(layout: Layout) -> bool:
+    return bool(layout.after_arrival.shape[1] > 1)
+
+
+@bare_kernel
+def moves_from(layout: Layout, node: int) -> range:
+    """The moves by which the next order can arrive at this node."""
+    return range(0 if layout.after_arrival[node, 0] == NO_MOVE else layout.after_arrival.shape[1])
+
+
+@bare_kernel
+def link_of(layout: Layout, node: int, move: int) -> int:
+    histories, moves = layout.recent.following.shape
+    return int((layout.arrived[layout.cell[node]] * histories + layout.history[node]) * moves + move)
+
+
+@bare_kernel
+def choices_of(layout: Layout, region: Region, order: int, move: int) -> tuple[int, int]:
+    """The first and the last choice that a move stands for in the region. There may be none."""
+    first = region.first_choice[order]
+    last = region.last_choice[order]
+    if not has_memory(layout):
+        return first, last
+    return (first, NO_ORDER) if move == SKIP else (max(first, BASE_TIER), last)
 
 
 @bare_kernel

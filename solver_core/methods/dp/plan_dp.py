@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.compiled import Flags, Floats, Ints, kernel
-from solver_core.methods.dp.backward import backward, trace
+from solver_core.compiled import Flags, Ints, kernel
+from solver_core.methods.dp.backward import backward
 from solver_core.methods.dp.forward import Fixing, forward
-from solver_core.methods.dp.passes import FULL, Layout, Pass, Region, Weights
+from solver_core.methods.dp.level_costs import spans_of
+from solver_core.methods.dp.passes import FULL, START, Column, Layout, Pass, Region, Weights, has_memory
+from solver_core.methods.dp.recent import NO_MEMORY, PLACE, SKIP, RecentOrders
 from solver_core.methods.shared.choices import LEAST, MOST, NO_ORDER
 from solver_core.methods.shared.clock import Clock, Stopped
 from solver_core.methods.shared.grid import Grid
@@ -23,11 +25,10 @@ _ROW_BYTES = 32
 
 
 class Cheapest(NamedTuple):
-    """The DP's answer: a plan as running totals in steps, and its path as the period of each arrival."""
+    """The DP's answer."""
 
     value: float  # infinite if the region is empty
-    steps: Floats
-    arrivals: Ints
+    plan: Column
 
 
 class PlanDP:
@@ -36,11 +37,16 @@ class PlanDP:
     With weights on orders and path alone this is the paper's pseudopolynomial algorithm for Min-Min, taken
     one order at a time. With `prices_deviations`, the best case's uncertainty budget is relaxed: the path may
     pass it, and pays for each deviation instead. That graph is smaller by a factor of the budget, and gives
-    only a bound.
+    only a bound. `recent` is what it must remember to price scenarios with aims.
     """
 
     def __init__(
-        self, objective: Objective, grid: Grid, clock: Clock, prices_deviations: bool = False
+        self,
+        objective: Objective,
+        grid: Grid,
+        clock: Clock,
+        prices_deviations: bool = False,
+        recent: RecentOrders = NO_MEMORY,
     ) -> None:
         lattice = objective.lattice
         cells = lattice.cells
@@ -56,27 +62,38 @@ class PlanDP:
             graph = objective.best_set.graph
         # The best case's uncertainty budget, if the graph does not keep to it.
         self.most_deviations = math.inf if priced.budget is None else float(priced.budget)
+        # Each node of the graph becomes one for each history.
+        histories, moves = recent.following.shape
+        self._graph_node, history = np.divmod(np.arange(len(graph.cell) * histories), histories)
+        closed = graph.after_close[self._graph_node]
+        received = graph.after_arrival[self._graph_node, None]
         self.layout = Layout(
-            cell=graph.cell,
-            after_close=graph.after_close,
-            after_arrival=graph.after_arrival,
+            cell=graph.cell[self._graph_node],
+            history=history,
+            after_close=np.where(closed == NO_MOVE, NO_MOVE, closed * histories + history),
+            after_arrival=np.where(
+                received == NO_MOVE, NO_MOVE, received * histories + recent.following[history]
+            ),
             arrived=cells.arrived,
             period=cells.period,
             deviations=deviations(cells.lateness, priced),
             stock_cost=grid.stock_cost,
             level_start=lattice.level_start,
+            nominal=lattice.nominal,
             terms=grid.terms,
             highest=grid.highest,
+            recent=recent,
             ceiling=grid.ceiling,
             margin=float(not grid.whole_steps),
         )
         # By node.
-        self.level: Ints = cells.arrived[graph.cell]
-        self.period: Ints = cells.period[graph.cell]
-        self._to_go = np.empty((len(graph.cell), 2), np.int64)
-        self._level_costs = np.empty((lattice.orders + 1, 2), np.int64)
+        self.level: Ints = cells.arrived[self.layout.cell]
+        self.period: Ints = cells.period[self.layout.cell]
+        self._to_go = np.empty((len(history), 2), np.int64)
+        self._entering, self._leaving = np.empty((2, lattice.orders * histories * moves + 1, 2), np.int64)
         # Untouched pages cost nothing, so the DP's whole allowance is reserved at once and never copied.
         self._pool = np.empty((max(clock.memory_bytes // _ROW_BYTES, 1), 4))
+        self._latest: Pass | None = None
         self.rows = 0  # that the latest pass left in the pool: a measure of its work
 
     def everything(self) -> Region:
@@ -89,39 +106,51 @@ class PlanDP:
             last_choice=np.where(grid.is_open, grid.last_choice, NO_ORDER),
         )
 
+    def with_histories(self, region: Region) -> Region:
+        """A region of the same DP without a memory, as one of this."""
+        return region._replace(low=region.low[self._graph_node], high=region.high[self._graph_node])
+
     def cheapest(self, region: Region, weights: Weights, dearest: float = math.inf) -> Cheapest:
         """The best plan of `region` under `weights`. One whose value is above `dearest` may be overlooked."""
-        work = Pass(weights, region, dearest, self._pool, self._to_go, self._level_costs)
-        curves = len(self._to_go) + len(self._level_costs)
-        self.rows = self._run(partial(backward, self.layout, work), at=curves - 1, end=-1, first_free=0)
-        self._latest = work
+        latest = self._latest
+        self._latest = Pass(
+            weights=weights,
+            region=region,
+            dearest=dearest,
+            pool=self._pool,
+            to_go=self._to_go,
+            spans=latest.spans if latest and latest.region is region else spans_of(self.layout, region),
+            entering=self._entering,
+            leaving=self._leaving,
+        )
         orders = len(region.first_choice)
-        steps = np.empty(orders + 1)
-        arrivals = np.empty(orders, np.int64)
-        value, first_free = trace(self.layout, work, self.rows, steps, arrivals)
-        if first_free == FULL:
-            raise Stopped("memory_limit")
-        return Cheapest(value, steps, arrivals)
+        plan = Column(np.empty(orders + 1), np.empty(orders, np.int64), np.zeros(orders, np.bool_))
+        value = np.empty(1)
+        curves = len(self._to_go) + len(self._entering)
+        sweep = partial(backward, self.layout, self._latest, plan, value)
+        self.rows = self._run(sweep, at=curves - 1, end=-1, first_free=0)
+        return Cheapest(float(value[0]), plan)
 
     def within(self, cutoff: float) -> Region | None:
         """After `cheapest`: a part of its region with every plan whose value is within `cutoff`, if any."""
+        assert self._latest is not None
         whole = self._latest.region
         region = whole._replace(low=whole.low.copy(), high=whole.high.copy())
         so_far = np.zeros_like(self._to_go)
-        so_far[0] = self._level_costs[0]
+        so_far[0] = self._entering[START]
         possible = np.zeros(self.layout.terms.shape[:2], np.bool_)
         sweep = partial(
             forward, self.layout, self._latest._replace(region=region), Fixing(cutoff, so_far, possible)
         )
         self._run(sweep, at=0, end=len(so_far), first_free=self.rows)
-        if region.low[-1] > region.high[-1]:
+        if not (region.low <= region.high)[self.layout.cell == self.layout.cell[-1]].any():
             return None
         last_choice = self._grid.last_choice - possible[:, ::-1].argmax(axis=1)
         return region._replace(first_choice=possible.argmax(axis=1), last_choice=last_choice)
 
-    def holds(self, region: Region, steps: Floats, arrivals: Ints) -> Flags:
-        """Which of these plans, each on its path, lie in the region. Both arrays have a row for each plan."""
-        return _holds(self.layout, region, steps, arrivals)
+    def holds(self, region: Region, plans: Column) -> Flags:
+        """Which of these plans, each on its path, lie in the region."""
+        return _holds(self.layout, region, plans)
 
     def _run(self, sweep: Callable[[int, int], tuple[int, int]], at: int, end: int, first_free: int) -> int:
         while at != end:
@@ -142,29 +171,28 @@ def _chain(lattice: Lattice) -> Graph:
 
 
 @kernel
-def _holds(layout: Layout, region: Region, steps: Floats, arrivals: Ints) -> Flags:
-    held = np.empty(len(steps), np.bool_)
-    for plan in range(len(steps)):
-        totals = steps[plan]
+def _holds(layout: Layout, region: Region, plans: Column) -> Flags:
+    held = np.empty(len(plans.steps), np.bool_)
+    for plan in range(len(held)):
+        totals = plans.steps[plan]
         held[plan] = False
         node = order = 0
         while node != NO_MOVE and region.low[node] <= totals[order] <= region.high[node]:
-            held[plan] = node == len(layout.cell) - 1
+            cell = layout.cell[node]
+            held[plan] = cell == layout.cell[-1]
             may_wait = layout.after_close[node] != NO_MOVE
             all_arrived = order == len(region.first_choice)
-            if all_arrived or (may_wait and layout.period[layout.cell[node]] < arrivals[plan, order]):
+            if all_arrived or (may_wait and layout.period[cell] < plans.arrivals[plan, order]):
                 node = layout.after_close[node]
                 continue
-            size = totals[order + 1] - totals[order]
             first = region.first_choice[order]
-            if (
-                not layout.terms[order, first, LEAST]
-                <= size
-                <= layout.terms[order, region.last_choice[order], MOST]
-            ):
+            last = region.last_choice[order]
+            is_placed = plans.placed[plan, order] or first != NO_ORDER
+            size = totals[order + 1] - totals[order]
+            if not layout.terms[order, first, LEAST] <= size <= layout.terms[order, last, MOST]:
                 break
-            if first != NO_ORDER and totals[order + 1] > layout.highest[order]:
+            if is_placed and (last == NO_ORDER or totals[order + 1] > layout.highest[order]):
                 break
-            node = layout.after_arrival[node]
+            node = layout.after_arrival[node, PLACE if is_placed and has_memory(layout) else SKIP]
             order += 1
     return held

@@ -13,6 +13,7 @@ from pyscipopt.scip import PY_SCIP_EVENTTYPE as EVENT
 
 from solver_core.compiled import Floats
 from solver_core.methods.mip.formulation import Formulation
+from solver_core.methods.search.aims import no_aims
 from solver_core.methods.search.master import Master
 from solver_core.methods.search.polish import Polisher
 from solver_core.methods.shared.clock import Clock, Stopped
@@ -42,7 +43,7 @@ def solve_by_mip(
     started = time.monotonic()
     known_bound = incumbent.bound
     clock = clock.watching(incumbent.last_gain)
-    polisher = Polisher(incumbent, Master(incumbent, clock), clock)
+    polisher = Polisher(incumbent, Master(incumbent, clock, no_aims(incumbent.objective.lattice)), clock)
     # A plan to return if SCIP finds none in time.
     polisher.first_plans()
     if not incumbent.is_proven:

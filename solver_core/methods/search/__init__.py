@@ -10,6 +10,8 @@ How a bound is found:
    new scenarios. See `master`, with its compiled part `master_lp` and the `simplex`.
 3. The best mix of plans is seldom a plan. Reduced-cost fixing narrows the region, and then a branch splits
    it. The lowest bound of any open region is the solve's bound. See `tree` and `branching`.
+4. Where that stalls, the scenarios follow the plan's orders in place of fixed periods, and the DP remembers
+   the latest orders to price them. The bound is stronger and slower. See `aims` and `aimed_path`.
 
-`polish` and `windows` only look for better plans, and `run` shares the work out.
+`polish`, `levelling` and `windows` only look for better plans, and `run` shares the work out.
 """

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.compiled import Flags, Floats, Ints
-from solver_core.methods.dp.passes import Region
+from solver_core.methods.dp.passes import Column, Region
 from solver_core.methods.dp.plan_dp import PlanDP
 from solver_core.methods.search import master_lp
+from solver_core.methods.search.aims import Aims, Latenesses
 from solver_core.methods.search.master_lp import (
     BUSY,
     CROWDED,
@@ -22,12 +23,15 @@ from solver_core.methods.search.master_lp import (
     Store,
 )
 from solver_core.methods.search.simplex import CONSTANT, COST_ROW, TOLERANCE, empty_tableau
+from solver_core.methods.shared.choices import NO_ORDER
 from solver_core.methods.shared.clock import Clock
 from solver_core.methods.shared.incumbent import Incumbent
 from solver_core.methods.shared.objective import Objective
 
 # The price of breaking the cap, in the master's scaled costs.
-_FIRST_PENALTY, _PENALTY_GROWTH, _LAST_PENALTY = 10.0, 30.0, 1e10
+_FIRST_PENALTY = 10.0
+_PENALTY_GROWTH = 30.0
+_LAST_PENALTY = 1e10
 # Plans and scenarios that are not in use, but are the closest to it, are kept for the next master.
 _SPARES = 10
 # A plan that comes back more often than this improves the mix only by rounding, and would do so for ever.
@@ -42,9 +46,11 @@ class Duals(NamedTuple):
 
     `by_cell` sums the weights of some worst-case scenarios over the cells that they close, and `total` sums
     the weights themselves. What it has above the objective's worst weight is the price of the cap.
+    `moved` sums them over the slots that their aims move, by order and interval.
     """
 
     by_cell: Floats
+    moved: Floats
     total: float
     deviation: float = 0.0  # the price of the best case's uncertainty budget
 
@@ -53,6 +59,7 @@ class Duals(NamedTuple):
         rest = 1 - share
         return Duals(
             by_cell=rest * self.by_cell + share * other.by_cell,
+            moved=rest * self.moved + share * other.moved,
             total=rest * self.total + share * other.total,
             deviation=rest * self.deviation + share * other.deviation,
         )
@@ -61,12 +68,15 @@ class Duals(NamedTuple):
 class Known(NamedTuple):
     """Columns and rows to start a master from."""
 
-    steps: Floats  # by plan: its running totals
-    arrivals: Ints  # by plan: its best case
-    closed: Ints  # by worst-case scenario: the cells that it closes
+    plans: Column  # each on its best case
+    # By worst-case scenario, as in `Store`.
+    closed: Ints
+    aimed: Latenesses
 
-    def only(self, plans: Flags) -> "Known":
-        return Known(self.steps[plans], self.arrivals[plans], self.closed)
+    def only(self, chosen: Flags) -> "Known":
+        """With some of the plans."""
+        steps, arrivals, placed = self.plans
+        return self._replace(plans=Column(steps[chosen], arrivals[chosen], placed[chosen]))
 
 
 class Mix(NamedTuple):
@@ -76,6 +86,10 @@ class Mix(NamedTuple):
     steps: Floats
     arrivals: Ints
     choices: Ints
+
+    @property
+    def plans(self) -> Column:
+        return Column(self.steps, self.arrivals, self.choices > NO_ORDER)
 
     def placed(self) -> Floats:
         """The share of the mix that orders in each period."""
@@ -93,9 +107,13 @@ class Mix(NamedTuple):
 
 
 class Master:
-    """The LP of `master_lp`, with its columns and rows. One does for a solve, since `start` empties it."""
+    """The LP of `master_lp`, with its columns and rows. `start` empties it for the next region.
 
-    def __init__(self, incumbent: Incumbent, clock: Clock) -> None:
+    Its scenarios may take the `aims`.
+    """
+
+    def __init__(self, incumbent: Incumbent, clock: Clock, aims: Aims) -> None:
+        self.aims = aims
         self._incumbent = incumbent
         self._clock = clock
         lattice = incumbent.objective.lattice
@@ -107,10 +125,13 @@ class Master:
         self._store = Store(
             steps=np.empty((room, orders + 1)),
             arrivals=np.empty((room, orders), np.int64),
+            placed=np.empty((room, orders), np.bool_),
             choices=np.empty((room, orders), np.int64),
+            intervals=np.empty((room, orders), np.int64),
             cell_costs=np.empty((room, cells)),
             order_cost=np.empty(room),
             closed=np.empty((room + 1, len(lattice.demand_periods)), np.int64),
+            aimed=np.zeros((room + 1, orders, aims.longest_interval + 1), np.int8),
             used=np.zeros(2, np.int64),
             variables=np.zeros(FIRST_KNOWN + room),
             surpluses=np.zeros(FIRST_KNOWN + room),
@@ -125,6 +146,7 @@ class Master:
         self._entries: Counter[bytes] = Counter()
         self._costing = Costing(
             cells=objective.lattice.cells,
+            aims=self.aims,
             stock_cost=dp.layout.stock_cost,
             terms=dp.layout.terms,
             first_choice=region.first_choice,
@@ -141,15 +163,16 @@ class Master:
         )
         self._load(known)
 
-    def add(self, steps: Floats, arrivals: Ints) -> bool:
+    def add(self, plan: Column) -> bool:
         """Enters a plan as a column, and tells whether its reduced cost is negative."""
         store = self._store
         if store.used[PLANS] == self._room:
             self.refresh()
             self.solve(np.inf)
-        store.steps[store.used[PLANS]] = steps
-        store.arrivals[store.used[PLANS]] = arrivals
-        key = steps.tobytes() + (arrivals.tobytes() if self._costing.best_weight else b"")
+        store.steps[store.used[PLANS]] = plan.steps
+        store.arrivals[store.used[PLANS]] = plan.arrivals
+        store.placed[store.used[PLANS]] = plan.placed
+        key = plan.steps.tobytes() + (plan.arrivals.tobytes() if self._costing.best_weight else b"")
         self._entries[key] += 1
         reduced_cost = master_lp.enter_plan(self._tableau, store, self._costing)
         return reduced_cost < -TOLERANCE and self._entries[key] <= _MOST_ENTRIES
@@ -198,7 +221,8 @@ class Master:
         most = self._room * 3 // 4
         plans = _in_use(-store.variables[FIRST_KNOWN : FIRST_KNOWN + store.used[PLANS]], spares, most)
         scenarios = _in_use(store.surpluses[FIRST_KNOWN : FIRST_KNOWN + store.used[SCENARIOS]], spares, most)
-        return Known(store.steps[plans], store.arrivals[plans], store.closed[scenarios])
+        columns = Column(store.steps[plans], store.arrivals[plans], store.placed[plans])
+        return Known(columns, store.closed[scenarios], store.aimed[scenarios])
 
     def mix(self) -> Mix:
         store = self._store
@@ -210,28 +234,33 @@ class Master:
 
     def _load(self, known: Known) -> None:
         store = self._store
-        plans = len(known.steps)
+        plans = len(known.plans.steps)
         scenarios = len(known.closed)
-        store.steps[:plans] = known.steps
-        store.arrivals[:plans] = known.arrivals
+        store.steps[:plans] = known.plans.steps
+        store.arrivals[:plans] = known.plans.arrivals
+        store.placed[:plans] = known.plans.placed
         store.closed[:scenarios] = known.closed
+        store.aimed[:scenarios] = known.aimed
         store.variables[:] = store.surpluses[:] = 0.0
         master_lp.restart(self._tableau, store, self._costing, plans, scenarios)
 
     def _duals(self) -> Duals:
         costing = self._costing
+        store = self._store
+        # A binding scenario's entry is minus its dual.
+        duals = np.maximum(-store.surpluses[FIRST_KNOWN : FIRST_KNOWN + store.used[SCENARIOS]], 0.0)
+        if scaled_total := float(duals.sum()):
+            total = scaled_total * costing.value_scale / costing.worst_scale
+            # A bound needs the duals to sum to the worst weight exactly; only a cap allows more.
+            total = costing.worst_weight if costing.cap == np.inf else max(total, costing.worst_weight)
+            duals *= total / scaled_total
+        else:
+            total = 0.0
         by_cell = np.zeros(len(costing.cell_weights))
-        total = master_lp.scenario_duals(self._store, costing, by_cell)
-        deviation = (
-            max(-self._store.surpluses[DEVIATIONS_ROW], 0.0)
-            * costing.value_scale
-            / (costing.most_deviations + 1)
-        )
-        if not total:
-            return Duals(by_cell, 0.0, deviation)
-        # A bound needs the duals to sum to the worst weight exactly; only a cap allows more.
-        wanted = costing.worst_weight if costing.cap == np.inf else max(total, costing.worst_weight)
-        return Duals(by_cell * (wanted / total), wanted, deviation)
+        moved = self.aims.nothing_moved()
+        master_lp.add_up_duals(duals, store.closed, store.aimed, by_cell, moved)
+        deviation = max(-store.surpluses[DEVIATIONS_ROW], 0.0) / (costing.most_deviations + 1)
+        return Duals(by_cell, moved, total, deviation * costing.value_scale)
 
 
 def _in_use(distance: Floats, spares: int, most: int) -> Ints:

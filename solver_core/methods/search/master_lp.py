@@ -6,6 +6,8 @@
               worst - excess <= cap                       if there is a cap
               the mix's best cases deviate within budget  if the DP only prices that
 
+A scenario may aim at orders, and then differs from plan to plan: see `aims`.
+
 A plan's own cost is the part of the objective that is not the worst cost. A mix's cost is the mix of its
 plans' costs. In the tableau all costs are scaled to about 1.
 """
@@ -14,8 +16,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.compiled import Floats, Ints, bare_kernel, kernel
+from solver_core.compiled import Flags, Floats, Ints, bare_kernel, kernel
 from solver_core.costs.convex import ConvexCosts, cost_at
+from solver_core.methods.dp.recent import NOT_PLACED
+from solver_core.methods.search.aimed_path import worst_with_aims
+from solver_core.methods.search.aims import (
+    EARLY,
+    ON_TIME,
+    Aims,
+    Latenesses,
+    extra_cost,
+    may_be,
+    slots_of,
+)
 from solver_core.methods.search.simplex import (
     TOLERANCE,
     Tableau,
@@ -25,7 +38,7 @@ from solver_core.methods.search.simplex import (
     optimise,
     read_solution,
 )
-from solver_core.methods.shared.choices import PRICE, SETUP, cheapest_choice
+from solver_core.methods.shared.choices import NO_ORDER, PRICE, SETUP, cheapest_choice
 from solver_core.scenarios.graph import WORST, Graph, longest_path
 from solver_core.scenarios.lattice import Cells
 
@@ -40,13 +53,15 @@ SOLVED, BUSY, CROWDED, STUCK = range(4)
 # A scaled cost beyond this would drown the others in the simplex. Such a plan is of no use either way.
 _DEAREST = 1e6
 # Graph nodes visited between two looks at the clock: some tens of milliseconds. A re-solve counts as more.
-_SLICE, _NODES_PER_SOLVE = 10_000_000, 100_000
+_SLICE = 10_000_000
+_NODES_PER_SOLVE = 100_000
 
 
 class Costing(NamedTuple):
     """How a plan is costed in one region, with quantities in steps of the grid."""
 
     cells: Cells
+    aims: Aims
     stock_cost: ConvexCosts  # by cell
     terms: Floats  # by order, choice and column
     first_choice: Ints  # by order
@@ -68,11 +83,14 @@ class Store(NamedTuple):
     # By plan.
     steps: Floats
     arrivals: Ints  # of its best case
+    placed: Flags
     choices: Ints
+    intervals: Ints
     cell_costs: Floats
     order_cost: Floats
-    # By scenario: the cell in which each demand period closes. The last row is scratch.
-    closed: Ints
+    # By scenario, with a last row for scratch.
+    closed: Ints  # the cell in which each demand period closes, if no aim hits
+    aimed: Latenesses  # by order and interval: its lateness, if it is placed
     used: Ints
     # As `read_solution` leaves them.
     variables: Floats
@@ -109,20 +127,27 @@ def _stock_cost_in(store: Store, plan: int, scenario: int) -> float:
 @bare_kernel
 def _coefficient(store: Store, costing: Costing, plan: int, scenario: int) -> float:
     cost = store.order_cost[plan] + _stock_cost_in(store, plan, scenario)
+    if len(costing.aims.table):
+        for order, interval in enumerate(store.intervals[plan]):
+            lateness = store.aimed[scenario, order, interval]
+            if lateness != ON_TIME:
+                cost += extra_cost(costing.aims, store.cell_costs[plan], order, lateness)
     return -min(float(cost) / costing.worst_scale, _DEAREST)
 
 
 @bare_kernel
 def _cost_plan(store: Store, costing: Costing, plan: int) -> None:
-    """Fills in the plan's choices, its order cost and the cost of closing each cell."""
+    """Fills in the plan's choices and intervals, its order cost and the cost of closing each cell."""
     steps = store.steps[plan]
     order_cost = 0.0
+    interval = costing.aims.longest_interval
     for order in range(len(steps) - 1):
         size = steps[order + 1] - steps[order]
-        choice = cheapest_choice(
-            costing.terms, order, size, costing.first_choice[order], costing.last_choice[order]
-        )
+        first = max(costing.first_choice[order], store.placed[plan, order])
+        choice = cheapest_choice(costing.terms, order, size, first, costing.last_choice[order])
         store.choices[plan, order] = choice
+        store.intervals[plan, order] = NOT_PLACED if choice == NO_ORDER else interval
+        interval = min(interval + 1 if choice == NO_ORDER else 1, costing.aims.longest_interval)
         order_cost += costing.terms[order, choice, SETUP] + costing.terms[order, choice, PRICE] * size
     store.order_cost[plan] = order_cost
     for cell in range(len(costing.cell_weights)):
@@ -201,7 +226,13 @@ def solve_and_separate(
         if not optimise(tableau):
             return STUCK
         read_solution(tableau, store.variables, store.surpluses)
-        worst = _cost_mix(store, cell_costs) + longest_path(graph, costing.cells, cell_costs, WORST, arrivals)
+        worst = _cost_mix(store, cell_costs)
+        if len(costing.aims.table):
+            aimed = store.aimed[store.used[SCENARIOS]]
+            extras = _mix_extras(store, costing.aims)
+            worst += worst_with_aims(costing.aims, costing.cells, cell_costs, extras, arrivals, aimed)
+        else:
+            worst += longest_path(graph, costing.cells, cell_costs, WORST, arrivals)
         # With no weight on it, the worst cost is free to rise to the cap.
         believed = max(
             store.variables[_WORST_COST], 0.0 if costing.worst_weight else costing.cap / costing.worst_scale
@@ -233,14 +264,30 @@ def _cost_mix(store: Store, cell_costs: Floats) -> float:
     return order_cost
 
 
+@kernel
+def _mix_extras(store: Store, aims: Aims) -> Floats:
+    """By order, interval and lateness less EARLY: what an aim that hits that order adds to the mix's cost."""
+    orders, slots = aims.moved_cell.shape
+    extras = np.zeros((orders, aims.longest_interval + 1, slots - EARLY))
+    for plan in range(store.used[PLANS]):
+        share = store.variables[FIRST_KNOWN + plan]
+        for order, interval in enumerate(store.intervals[plan]):
+            if share > 0 and interval != NOT_PLACED:
+                for lateness in range(EARLY, slots):
+                    if may_be(aims, order, lateness):
+                        extra = extra_cost(aims, store.cell_costs[plan], order, lateness)
+                        extras[order, interval, lateness - EARLY] += share * extra
+    return extras
+
+
 @bare_kernel
-def scenario_duals(store: Store, costing: Costing, by_cell: Floats) -> float:
-    """Adds each scenario's dual to the cells that it closes, and returns the sum of the duals."""
-    total = 0.0
-    for scenario in range(store.used[SCENARIOS]):
-        dual = -store.surpluses[FIRST_KNOWN + scenario] * costing.value_scale / costing.worst_scale
+def add_up_duals(duals: Floats, closed: Ints, aimed: Latenesses, by_cell: Floats, moved: Floats) -> None:
+    """Adds each scenario's dual to the cells that it closes and the slots that it moves."""
+    for scenario, dual in enumerate(duals):
         if dual > 0:
-            total += dual
-            for cell in store.closed[scenario]:
+            for cell in closed[scenario]:
                 by_cell[cell] += dual
-    return total
+            for order in range(moved.shape[0]):
+                for interval in range(1, moved.shape[1]):
+                    for slot in range(*slots_of(aimed[scenario, order, interval])):
+                        moved[order, interval, slot] += dual

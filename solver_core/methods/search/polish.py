@@ -6,9 +6,9 @@ import numpy as np
 
 from solver_core.compiled import Ints
 from solver_core.costs.precision import PRECISION
-from solver_core.methods.dp.passes import Region, Weights
+from solver_core.methods.dp.passes import Column, Region, Weights
 from solver_core.methods.dp.plan_dp import PlanDP
-from solver_core.methods.search.master import Duals, Known, Master, Mix
+from solver_core.methods.search.master import Duals, Master, Mix
 from solver_core.methods.search.relaxation import Bounded, OnBound, Relaxation, ignore_bound
 from solver_core.methods.shared.choices import BASE_TIER, NO_ORDER
 from solver_core.methods.shared.clock import Clock
@@ -21,9 +21,11 @@ from solver_core.scenarios.law import Law
 _ROUNDINGS = (0.5, 0.2)
 _MEMORY_SHARE = 0.15
 # It is enough to get all but this share of the possible gain, and to within this share of the cost.
-_GAIN_LEFT, _COST_LEFT = 0.05, 0.01
+_GAIN_LEFT = 0.05
+_COST_LEFT = 0.01
 # Rounding to whole packs may break the cap. It is then lowered by this multiple of the excess, so many times.
-_CAP_MARGIN, _CAP_TRIES = 1.5, 3
+_CAP_MARGIN = 1.5
+_CAP_TRIES = 3
 
 
 class Polisher:
@@ -41,15 +43,18 @@ class Polisher:
         self._tried: set[int] = set()
         # Those of the LP that gave the best plan so far.
         self._duals = Duals(
-            objective.worst_weight * scenario_weights(lattice, lattice.nominal), objective.worst_weight
+            by_cell=objective.worst_weight * scenario_weights(lattice, lattice.nominal),
+            moved=master.aims.nothing_moved(),
+            total=objective.worst_weight,
         )
-        self._scenarios = np.empty((0, len(lattice.demand_periods)), np.int64)
+        self._known = master.known()
 
     def start(self) -> Bounded:
         """What the best plan so far tells a search: itself, and the scenarios that held it back."""
         plan = self._incumbent.plan
         arrivals = self._incumbent.objective.best_arrivals(plan.totals)
-        return Bounded(0.0, self._duals, Known(plan.steps[None], arrivals[None], self._scenarios))
+        plans = Column(plan.steps[None], arrivals[None], plan.quantities[None] > 0)
+        return Bounded(0.0, self._duals, self._known._replace(plans=plans))
 
     def first_plans(self, on_bound: OnBound = ignore_bound) -> Bounded:
         """Finds plans around the incumbent's best case, and returns a start for the search.
@@ -58,12 +63,10 @@ class Polisher:
         """
         incumbent = self._incumbent
         has_path = incumbent.objective.best_weight > 0
-        mean_cost = Weights(
-            Law(incumbent.objective.lattice).close_probability, orders=1.0, path=0.0, deviation=0.0
-        )
-        incumbent.offer(self._dp.cheapest(self._everything, mean_cost).steps)
+        mean_cost = Weights(Law(incumbent.objective.lattice).close_probability, orders=1.0, path=0.0)
+        incumbent.offer(self._dp.cheapest(self._everything, mean_cost).plan.steps)
         start = self.start()
-        objective = incumbent.objective.with_best_scenario(start.known.arrivals[0])
+        objective = incumbent.objective.with_best_scenario(start.known.plans.arrivals[0])
         bounded, mix = self._solve(objective, self._everything, start, ignore_bound if has_path else on_bound)
         self._remember(bounded)
         if mix:
@@ -77,6 +80,7 @@ class Polisher:
         arrivals = self._incumbent.objective.best_arrivals(mix.steps[mix.shares.argmax()] * grid.step)
         tier_shares = [mix.shares @ (mix.choices == tier) for tier in range(BASE_TIER, grid.last_choice + 1)]
         usual_tier = BASE_TIER + np.argmax(tier_shares, axis=0)
+        start = start.under(self._master.aims)
         for share in _ROUNDINGS:
             self._polish(np.where(mix.placed() > share, usual_tier, NO_ORDER), arrivals, start)
 
@@ -124,7 +128,7 @@ class Polisher:
 
     def _remember(self, bounded: Bounded) -> None:
         self._duals = bounded.duals
-        self._scenarios = bounded.known.closed
+        self._known = bounded.known
 
     def _solve(
         self, objective: Objective, region: Region, start: Bounded, on_bound: OnBound = ignore_bound

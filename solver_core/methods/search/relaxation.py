@@ -9,8 +9,11 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from solver_core.methods.dp.passes import Region, Weights
 from solver_core.methods.dp.plan_dp import Cheapest, PlanDP
+from solver_core.methods.search.aims import Aims
 from solver_core.methods.search.master import Duals, Known, Master, Mix
 from solver_core.methods.shared.objective import Objective
 
@@ -44,6 +47,12 @@ class Bounded(NamedTuple):
     duals: Duals
     known: Known
 
+    def under(self, aims: Aims) -> "Bounded":
+        """As a start for a master with other aims. Its scenarios lose theirs, and are scenarios still."""
+        moved = aims.nothing_moved()
+        aimed = np.zeros((len(self.known.closed), *moved.shape[:2]), np.int8)
+        return Bounded(self.bound, self.duals._replace(moved=moved), self.known._replace(aimed=aimed))
+
 
 class Relaxation:
     """The problem in which plans may be mixed: a `master`, and a `dp` that prices its columns."""
@@ -73,9 +82,9 @@ class Relaxation:
         at_centre = column.value
         if at_centre >= cutoff:
             return start._replace(bound=at_centre), None
-        inside = self.dp.holds(region, start.known.steps, start.known.arrivals)
+        inside = self.dp.holds(region, start.known.plans)
         master.start(self.objective, self.dp, region, start.known.only(inside))
-        master.add(column.steps, column.arrivals)
+        master.add(column.plan)
 
         bound = max(start.bound, at_centre)
         mispricings = 0
@@ -103,7 +112,7 @@ class Relaxation:
                 centre = smoothed
                 at_centre = column.value
                 bound = max(bound, at_centre)
-            mispricings = 0 if master.add(column.steps, column.arrivals) else mispricings + 1
+            mispricings = 0 if master.add(column.plan) else mispricings + 1
             if mispricings == len(_SMOOTHING) - 1:
                 master.refresh()
         return Bounded(bound, centre, start.known), None
@@ -123,6 +132,7 @@ class Relaxation:
             orders=1 - objective.worst_weight + duals.total,
             path=objective.best_weight,
             deviation=duals.deviation,
+            moved=duals.moved,
         )
         column = self.dp.cheapest(region, weights)
         self._last_priced = (region, duals)

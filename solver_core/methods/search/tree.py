@@ -44,7 +44,17 @@ class Leaf(NamedTuple):
     @property
     def size(self) -> int:
         """Bytes. Most arrays are shared with one sibling, which may be closed by now."""
-        arrays = (self.alive, *self.parent, self.start.duals.by_cell, *self.start.known)
+        duals = self.start.duals
+        known = self.start.known
+        arrays = (
+            self.alive,
+            *self.parent,
+            duals.by_cell,
+            duals.moved,
+            *known.plans,
+            known.closed,
+            known.aimed,
+        )
         return _LEAF_BYTES + sum(array.nbytes for array in arrays)
 
 
@@ -74,6 +84,11 @@ class Tree:
     def bound(self) -> float:
         """The lowest bound of any region, open or closed."""
         return min(self._closed_bound, self._open[0].bound if self._open else math.inf)
+
+    @property
+    def work(self) -> int:
+        """Of its master so far, in rows of the DP."""
+        return self._relaxation.master.effort
 
     @property
     def is_finished(self) -> bool:
@@ -106,17 +121,17 @@ class Tree:
                     break
                 slack = 0.0
                 continue
-            self._close(cutoff)  # whatever narrowing takes away
+            self.close(cutoff)  # whatever narrowing takes away
             narrowed = relaxation.narrow(region, bounded.duals, cutoff)
             if narrowed is None:
                 return None
             region = narrowed
             slack = _SLACK
-            is_intact = mix.shares @ relaxation.dp.holds(region, mix.steps, mix.arrivals) > _INTACT
+            is_intact = mix.shares @ relaxation.dp.holds(region, mix.plans) > _INTACT
             if is_intact and (split := self._brancher.choose(mix.within(region))):
                 self._push(region, bounded, [Branch(split, side, value) for side in SIDES])
                 return bounded, mix
-        self._close(bounded.bound)
+        self.close(bounded.bound)
         return None
 
     def _tighten(
@@ -132,7 +147,8 @@ class Tree:
             on_bound=lambda bound: on_bound(min(bound, others)),
         )
 
-    def _close(self, bound: float) -> None:
+    def close(self, bound: float) -> None:
+        """Notes that some plans are in no open region, and that none of them is below `bound`."""
         self._closed_bound = min(self._closed_bound, bound)
 
     def _push(self, region: Region, start: Bounded, branches: list[Branch | None]) -> None:
@@ -150,7 +166,7 @@ class Tree:
         self._open.sort()
         for _ in range(len(self._open) // 2):
             leaf = self._open.pop()
-            self._close(leaf.bound)
+            self.close(leaf.bound)
             self._free_bytes += leaf.size
         self.shortfall = "memory_limit"
 

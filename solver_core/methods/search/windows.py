@@ -4,9 +4,9 @@ import numpy as np
 
 from solver_core.compiled import Ints
 from solver_core.methods.dp.passes import Region
-from solver_core.methods.dp.plan_dp import PlanDP
 from solver_core.methods.search.branching import NOWHERE, Brancher
-from solver_core.methods.search.master import Duals, Master
+from solver_core.methods.search.levelling import Levelling
+from solver_core.methods.search.master import Duals
 from solver_core.methods.search.polish import Polisher
 from solver_core.methods.search.relaxation import Relaxation
 from solver_core.methods.search.tree import Tree
@@ -14,7 +14,11 @@ from solver_core.methods.shared.choices import NO_ORDER
 from solver_core.methods.shared.incumbent import Incumbent
 
 # In order periods.
-_FIRST_WIDTH, _WIDENING = 10, 4
+_FIRST_WIDTH = 10
+_WIDENING = 4
+# By sweep, in turn: how much an order may have at stake, as a multiple of the most in the best plan. A tight
+# limit makes a window's tree small, and a loose one lets the plan move to another level of risk.
+_HEADROOM = (1.05, 1.2, 10.0)
 # For this many periods on each side, the choices stay but the quantities may change.
 _MARGIN = 3
 _REGIONS_PER_PERIOD = 5
@@ -24,13 +28,17 @@ _LEAST_GAIN = 1e-3
 
 
 class Windows:
-    """Fix and optimise: sweeps a window over the horizon, and widens it after a sweep that finds nothing."""
+    """Fix and optimise: sweeps a window over the horizon, and widens it after sweeps that find nothing."""
 
-    def __init__(self, incumbent: Incumbent, dp: PlanDP, master: Master, polisher: Polisher) -> None:
+    def __init__(
+        self, incumbent: Incumbent, relaxation: Relaxation, polisher: Polisher, levelling: Levelling
+    ) -> None:
         self._incumbent = incumbent
-        self._dp = dp
-        self._master = master
+        self._dp = relaxation.dp
+        self._master = relaxation.master
         self._polisher = polisher
+        self._levelling = levelling
+        self._sweeps = 0
         self._brancher = Brancher(incumbent)
         self._orders = incumbent.objective.lattice.orders
         self._first = 0
@@ -50,7 +58,9 @@ class Windows:
         if self._first + self._width // 2 >= self._orders:
             if incumbent.value > self._value_before * (1 - max(incumbent.gap, _LEAST_GAIN) / 2):
                 self.idle_sweeps += 1
-                self._width += _WIDENING
+                if self.idle_sweeps % len(_HEADROOM) == 0:
+                    self._width += _WIDENING
+            self._sweeps += 1
             self._first = 0
             self._value_before = incumbent.value
 
@@ -62,11 +72,14 @@ class Windows:
             start.duals.total - incumbent.objective.worst_weight
         )
         scale = objective.worst_weight / start.duals.total if start.duals.total else 0.0
-        start = start._replace(duals=Duals(start.duals.by_cell * scale, objective.worst_weight))
+        duals = Duals(start.duals.by_cell * scale, start.duals.moved, objective.worst_weight)
+        start = start._replace(duals=duals)
         gap = incumbent.gap * self._width / self._orders / 10
         local = Incumbent(objective, incumbent.grid, gap, [incumbent.plan.steps])
         to_beat = local.cutoff
-        region = self._around(first, stop, start.known.arrivals[0])
+        region = self._around(first, stop, start.known.plans.arrivals[0])
+        stake = self._levelling.at_stake(incumbent.plan.steps).max()
+        region = self._levelling.within(region, _HEADROOM[self._sweeps % len(_HEADROOM)] * stake)
         relaxation = Relaxation(objective, self._dp, self._master)
         tree = Tree(local, relaxation, self._brancher, region, start, _MEMORY_BYTES)
         for _ in range(_REGIONS_PER_PERIOD * self._width):
