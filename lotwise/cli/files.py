@@ -11,7 +11,10 @@ from solver_core.formats.instances import read_instances
 from solver_core.formats.json_text import read_json
 from solver_core.formats.messages import listed, quoted
 from solver_core.formats.options import ImportOptions
+from solver_core.formats.sheets.output import SheetFormat
 from solver_core.problem.instance import Instance
+
+_FORMATS: dict[str, SheetFormat] = {".csv": "csv", ".xlsx": "xlsx"}
 
 
 def read_items(
@@ -43,6 +46,13 @@ def only_item(instances: list[Instance], purpose: str) -> Instance:
         advice = f"choose one of {_names(instances)} with --item"
         raise CommandError(f"{purpose} is for one item, and the file has {len(instances)}: {advice}")
     return instances[0]
+
+
+def orders_format(path: Path) -> SheetFormat:
+    """The kind of sheet that the name given to `--orders` asks for. Any other name is refused."""
+    if path.suffix.lower() not in _FORMATS:
+        raise CommandError("--orders: the name must end in .csv or .xlsx")
+    return _FORMATS[path.suffix.lower()]
 
 
 def check_outputs(*paths: Path | None, source: Path) -> None:

@@ -1,4 +1,4 @@
-"""The options that `solve` and `study` share. Light to import, so that `--help` is quick."""
+"""The options that the planning commands share. Light to import, so that `--help` is quick."""
 
 from pathlib import Path
 from typing import Annotated

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import typer
 
 from lotwise.cli.action_tables import print_actions
-from lotwise.cli.files import check_outputs, read, write
+from lotwise.cli.files import check_outputs, orders_format, read, write
 from lotwise.cli.terminal import (
     FAILED,
     INTERRUPTED,
@@ -23,7 +23,6 @@ from lotwise.cli.terminal import (
 from service.job_models import OPEN
 from service.settings import load_limits
 from solver_core.formats.messages import quoted
-from solver_core.formats.sheets.output import SheetFormat
 from solver_core.problem.actions import Actions
 from solver_core.runs.notes import TABLES, RunAccount, TableName
 from solver_core.runs.options import RunOptions
@@ -33,7 +32,6 @@ Paths = Mapping[TableName, Path]
 # Takes what is going on, and how many of how many items are done.
 Show = Callable[[str, int, int | None], None]
 
-_FORMATS: dict[str, SheetFormat] = {".csv": "csv", ".xlsx": "xlsx"}
 _PLANNING = "items planned; Ctrl-C keeps them"
 
 
@@ -74,8 +72,8 @@ def plan_catalogue(
 ) -> None:
     """An item that the files leave out is only listed. One whose solve fails also sets the exit code."""
     paths = {table: path for table, path in zip(TABLES, (demand, items, purchases), strict=True) if path}
-    if outputs.orders and outputs.orders.suffix.lower() not in _FORMATS:
-        raise CommandError("--orders: the name must end in .csv or .xlsx")
+    if outputs.orders:
+        orders_format(outputs.orders)
     for source in paths.values():
         check_outputs(outputs.orders, outputs.report, source=source)
     stop = threading.Event()
@@ -103,7 +101,7 @@ def plan_catalogue(
     finally:
         # A closed pipe, as with `| head`, must not cost the files.
         if outputs.orders:
-            write(outputs.orders, write_actions(planned.actions, _FORMATS[outputs.orders.suffix.lower()]))
+            write(outputs.orders, write_actions(planned.actions, orders_format(outputs.orders)))
         if outputs.report:
             write(outputs.report, planned.report.encode())
     if stop.is_set() or len(planned.actions.left_out) > len(planned.account.left_out):

@@ -8,7 +8,7 @@ from pathlib import Path
 import typer
 from pydantic_core import to_json
 
-from lotwise.cli.files import check_outputs, only_item, write
+from lotwise.cli.files import check_outputs, only_item, orders_format, write
 from lotwise.cli.tables import print_plan
 from lotwise.cli.terminal import (
     FAILED,
@@ -50,8 +50,8 @@ class Outputs:
     report: Path | None
 
     def check(self, source: Path, instances: list[Instance]) -> None:
-        if self.orders and self.orders.suffix.lower() not in (".csv", ".xlsx"):
-            raise CommandError("--orders: the name must end in .csv or .xlsx")
+        if self.orders:
+            orders_format(self.orders)
         if self.report:
             only_item(instances, "a report")
         check_outputs(self.orders, self.report, source=source)
@@ -69,8 +69,7 @@ class Outputs:
 
     def save(self, items: list[Item]) -> None:
         if self.orders:
-            sheet = write_orders(map(_plan, items), "csv" if self.orders.suffix.lower() == ".csv" else "xlsx")
-            write(self.orders, sheet)
+            write(self.orders, write_orders(map(_plan, items), orders_format(self.orders)))
         if self.report and items[0].result:
             write(self.report, render_report(items[0].instance, items[0].request, items[0].result).encode())
 
