@@ -31,7 +31,9 @@ def _sources_digest() -> str:
 def _compile(function: Function, **options: Any) -> Function:
     # numba's cache misses a change to a kernel that is called from another file. It names entries by this.
     function.__qualname__ += f"_{_sources_digest()}"
-    return cast(Function, cached_njit(function, nogil=True, error_model="numpy", **options))
+    return cast(
+        Function, cached_njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    )
 
 
 def kernel(function: Function) -> Function:
@@ -40,5 +42,8 @@ def kernel(function: Function) -> Function:
 
 
 def bare_kernel(function: Function) -> Function:
-    """A `kernel` that makes no arrays, and so need not count references to them on each inner call."""
-    return _compile(function, _nrt=False)
+    """A `kernel` that makes no arrays, and so need not count references to them on each inner call.
+
+    A private one is for other kernels alone. It gets no entry from Python, which would be slow to compile.
+    """
+    return _compile(function, _nrt=False, no_cpython_wrapper=function.__name__.startswith("_"))
