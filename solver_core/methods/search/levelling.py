@@ -11,7 +11,7 @@ import numpy as np
 from solver_core.compiled import Floats
 from solver_core.methods.dp.passes import Region
 from solver_core.methods.search.polish import Polisher
-from solver_core.methods.search.relaxation import Relaxation
+from solver_core.methods.search.relaxation import Bounded, Relaxation
 from solver_core.methods.shared.incumbent import Incumbent
 from solver_core.scenarios.lattice import NO_MOVE
 
@@ -35,7 +35,7 @@ class Levelling:
         cells = incumbent.objective.lattice.cells
         is_waiting = cells.arrived < incumbent.objective.lattice.orders
         self._late_cells = np.flatnonzero(is_waiting & (cells.lateness >= 0) & (cells.after_close != NO_MOVE))
-        self._start = polisher.start()
+        self._start: Bounded | None = None
         self._limit = math.inf
         self._limits_left = _MOST_LIMITS
 
@@ -49,7 +49,10 @@ class Levelling:
         value = incumbent.value
         region = self.within(self._relaxation.dp.everything(), self._limit)
         self._start, mix = self._relaxation.tighten(
-            region, self._start, incumbent.cutoff, slack=lambda bound: _SLACK * (value - bound)
+            region,
+            self._start or self._polisher.start(),
+            incumbent.cutoff,
+            slack=lambda bound: _SLACK * (value - bound),
         )
         if mix is None:
             self._limits_left = 0

@@ -3,6 +3,7 @@
 Work is counted in rows of the DP, not timed, so a solve that reaches its gap repeats exactly.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -29,7 +30,9 @@ _DP_SHARE = 0.4
 _AIMED_DP_SHARE = 0.1
 _TREE_SHARE = 0.3
 # A tree has stalled once its work for each order period, times the gap that it has yet to close, passes this.
-_STALLED = 1_500
+_STALLED = 3_000
+# Of the windows, once the tree has stalled.
+_HEADROOMS = (1.05, 1.2, math.inf)
 # Aims cost some fifty times the work for each region, so they wait for this many idle sweeps.
 _IDLE_SWEEPS_BEFORE_AIMS = 2
 
@@ -38,6 +41,7 @@ def solve_by_search(incumbent: Incumbent, clock: Clock) -> None:
     """Branch and price, with plain scenarios for as long as those close the gap, and then with aims."""
     search = _Search(incumbent, clock.watching(incumbent.last_gain))
     search.run(until=search.has_stalled)
+    search.level_risk()
     search.turn_to_aims()
     search.run(until=lambda: False)
     if not incumbent.is_proven:
@@ -54,7 +58,8 @@ class _Search:
         self._polisher = Polisher(incumbent, self._plain.master, clock)
         self._start = self._polisher.first_plans(incumbent.raise_bound)
         self._levelling = Levelling(incumbent, self._plain, self._polisher)
-        self._windows = Windows(incumbent, self._plain, self._polisher, self._levelling)
+        self._levels_risk = False
+        self._windows = Windows(incumbent, self._plain, self._polisher, self._levelling, (math.inf,))
         self._brancher = Brancher(incumbent)
         self.tree = self._tree(self._plain, self._plain.dp.everything(), self._start)
         self._tree_work = 0
@@ -83,8 +88,13 @@ class _Search:
             if found and self._rounding_credit > 0 and not self.is_over:
                 self._rounding_credit -= self._work_of(partial(self._polisher.round, *found))
             while self._improving_credit > 0 and self._may_improve():
-                self._improving_credit -= self._work_of(self._improve)
+                self._improving_credit -= self._work_of(self._heuristic.step)
         self._incumbent.raise_bound(self.tree.bound)
+
+    def level_risk(self) -> None:
+        """From now on the heuristics limit what an order has at stake, which pays only on a hard item."""
+        self._levels_risk = True
+        self._windows = Windows(self._incumbent, self._plain, self._polisher, self._levelling, _HEADROOMS)
 
     def turn_to_aims(self) -> None:
         """Starts a second tree whose scenarios aim at orders, and goes on with the one that is ahead."""
@@ -93,7 +103,7 @@ class _Search:
         if self.is_over or useful_aims(incumbent, graph_nodes) is None:
             return
         while self._windows.idle_sweeps < _IDLE_SWEEPS_BEFORE_AIMS and self._may_improve():
-            self._improve()
+            self._heuristic.step()
         aims = useful_aims(incumbent, graph_nodes)
         region = self._plain.narrow(self._plain.dp.everything(), self._start.duals, incumbent.cutoff)
         if self.is_over or aims is None or region is None:
@@ -121,11 +131,11 @@ class _Search:
         return Tree(self._incumbent, relaxation, self._brancher, region, start, memory_bytes)
 
     def _may_improve(self) -> bool:
-        return (self._levelling.is_useful or self._windows.is_useful) and not self.is_over
+        return self._heuristic.is_useful and not self.is_over
 
-    def _improve(self) -> None:
-        heuristic = self._levelling if self._levelling.is_useful else self._windows
-        heuristic.step()
+    @property
+    def _heuristic(self) -> Levelling | Windows:
+        return self._levelling if self._levels_risk and self._levelling.is_useful else self._windows
 
     def _work_of(self, heuristic: Callable[[], None]) -> int:
         before = self._plain.master.effort

@@ -16,9 +16,6 @@ from solver_core.methods.shared.incumbent import Incumbent
 # In order periods.
 _FIRST_WIDTH = 10
 _WIDENING = 4
-# By sweep, in turn: how much an order may have at stake, as a multiple of the most in the best plan. A tight
-# limit makes a window's tree small, and a loose one lets the plan move to another level of risk.
-_HEADROOM = (1.05, 1.2, 10.0)
 # For this many periods on each side, the choices stay but the quantities may change.
 _MARGIN = 3
 _REGIONS_PER_PERIOD = 5
@@ -28,16 +25,26 @@ _LEAST_GAIN = 1e-3
 
 
 class Windows:
-    """Fix and optimise: sweeps a window over the horizon, and widens it after sweeps that find nothing."""
+    """Fix and optimise: sweeps a window over the horizon, and widens it after sweeps that find nothing.
+
+    The sweeps take turns with the `headrooms`: how much an order may have at stake, as a multiple of the most
+    in the best plan. A tight limit makes a window's tree small. A loose one lets the plan take more risk.
+    """
 
     def __init__(
-        self, incumbent: Incumbent, relaxation: Relaxation, polisher: Polisher, levelling: Levelling
+        self,
+        incumbent: Incumbent,
+        relaxation: Relaxation,
+        polisher: Polisher,
+        levelling: Levelling,
+        headrooms: tuple[float, ...],
     ) -> None:
         self._incumbent = incumbent
         self._dp = relaxation.dp
         self._master = relaxation.master
         self._polisher = polisher
         self._levelling = levelling
+        self._headrooms = headrooms
         self._sweeps = 0
         self._brancher = Brancher(incumbent)
         self._orders = incumbent.objective.lattice.orders
@@ -58,7 +65,7 @@ class Windows:
         if self._first + self._width // 2 >= self._orders:
             if incumbent.value > self._value_before * (1 - max(incumbent.gap, _LEAST_GAIN) / 2):
                 self.idle_sweeps += 1
-                if self.idle_sweeps % len(_HEADROOM) == 0:
+                if self.idle_sweeps % len(self._headrooms) == 0:
                     self._width += _WIDENING
             self._sweeps += 1
             self._first = 0
@@ -78,8 +85,10 @@ class Windows:
         local = Incumbent(objective, incumbent.grid, gap, [incumbent.plan.steps])
         to_beat = local.cutoff
         region = self._around(first, stop, start.known.plans.arrivals[0])
-        stake = self._levelling.at_stake(incumbent.plan.steps).max()
-        region = self._levelling.within(region, _HEADROOM[self._sweeps % len(_HEADROOM)] * stake)
+        headroom = self._headrooms[self._sweeps % len(self._headrooms)]
+        if headroom < np.inf:
+            stake = self._levelling.at_stake(incumbent.plan.steps).max()
+            region = self._levelling.within(region, headroom * stake)
         relaxation = Relaxation(objective, self._dp, self._master)
         tree = Tree(local, relaxation, self._brancher, region, start, _MEMORY_BYTES)
         for _ in range(_REGIONS_PER_PERIOD * self._width):
