@@ -8,6 +8,7 @@ from solver_core.problem.instance import Instance
 from solver_core.problem.requests import PlanRequest, SolveRequest
 from solver_core.problem.results import Assessment, SolveResult
 from solver_core.problem.uncertainty import Uncertainty
+from solver_core.runs.words import period_name
 from solver_core.textbook import textbook_safety_stock
 
 _STOPPED = {
@@ -81,10 +82,7 @@ class Timeline:
         return self.instance.calendar.period if self.instance.calendar else "period"
 
     def name(self, period: int) -> str:
-        if self.instance.calendar is None:
-            return f"period {period}"
-        day = self.instance.calendar.date_of(period)
-        return f"{day.day} {day:%b} {day.year}"
+        return period_name(self.instance.calendar, period)
 
     def span(self, first: int, last: int) -> str:
         if first == last:
