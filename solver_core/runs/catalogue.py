@@ -11,6 +11,8 @@ from solver_core.formats.sheet_items import SheetItem, SheetItems
 from solver_core.formats.sheets.units import unit_name
 from solver_core.runs.matching import Names
 
+_SAME_AMOUNT = 1e-3
+
 
 @dataclass
 class Entry:
@@ -127,10 +129,24 @@ class Catalogue:
             if (
                 entry.on_order is not None
                 and not entry.fault
-                and not isclose(entry.on_order, owed, abs_tol=1e-3)
+                and not isclose(entry.on_order, owed, abs_tol=_SAME_AMOUNT)
             ):
                 message = f"{quoted(entry.name)} has {entry.on_order:g} on order in the item table"
                 self._warnings.add("on_order_differs", f"{message}; the {owed:g} in the purchases were used")
+
+    def compare_scheduled_receipts(self, *, lists_open_orders: bool) -> None:
+        """Warns where the demand file's receipts give way to another amount from the other tables."""
+        for entry in self.entries.values():
+            receipts = entry.demand.fields.get("scheduled_receipts", ()) if entry.demand else ()
+            scheduled = sum(receipt["quantity"] for receipt in receipts)
+            owed = sum(order.quantity for order in entry.open_orders)
+            used = owed if lists_open_orders else entry.on_order
+            if scheduled and used and not entry.fault and not isclose(scheduled, used, abs_tol=_SAME_AMOUNT):
+                place = "the purchases" if lists_open_orders else "the item table"
+                message = f"{quoted(entry.name)} has scheduled receipts of {scheduled:g} in the demand"
+                self._warnings.add(
+                    "receipts_differ", f"{message}; the {used:g} on order in {place} were used"
+                )
 
     def _supplier_spellings(self, purchases: Purchases) -> dict[str, str]:
         """Each supplier of the purchases, as the other tables spell it."""

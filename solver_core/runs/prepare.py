@@ -135,6 +135,7 @@ def _joined(tables: Tables, warnings: Warnings) -> Catalogue:
         catalogue.add_purchases(tables.purchases)
     if tables.lists_open_orders:
         catalogue.compare_on_order()
+    catalogue.compare_scheduled_receipts(lists_open_orders=tables.lists_open_orders)
     return catalogue
 
 

@@ -1,6 +1,7 @@
 """The item table of a weekly run."""
 
 import pytest
+from pydantic import ValidationError
 
 from solver_core.formats.demand.layout import demand_layout
 from solver_core.formats.items.table import item_layout, read_item_table
@@ -146,3 +147,24 @@ def test_the_tables_of_one_workbook_are_found_by_their_headers():
     content = workbook([["Item", "Supplier", "W1", "W2"], ["A", "Acme", 1, 2]], add_sheets)
     layouts = {"demand": demand_layout(DemandOptions()), "items": item_layout(ItemTableOptions())}
     assert find_sheets(content, layouts, FileLimits()) == {"demand": "Sheet", "items": "Two"}
+
+
+@pytest.mark.parametrize(
+    ("header", "each"),
+    [
+        ("Price per thousand", 0.12),
+        ("Price per hundred", 1.2),
+        ("Preis je Tsd", 0.12),
+        ("Price (pence)", 1.2),
+        ("Price per 100 (cents)", 0.012),
+        ("Price per piece", 120),
+    ],
+)
+def test_a_header_may_say_in_words_how_many_units_a_price_is_for(header, each):
+    assert told(f"Item,{header}\nA,120") == {"unit_cost": each}
+
+
+@pytest.mark.parametrize("header", ["Unit Cost (000s)", "Order Cost (thousands)", "Holding Cost (000s)"])
+def test_money_in_bare_thousands_is_refused(header):
+    with pytest.raises(ValidationError, match="may be for 1,000 units"):
+        told(f"Item,{header}\nA,120")

@@ -228,3 +228,34 @@ def test_units_are_those_of_the_open_lines():
 )
 def test_a_table_that_cannot_be_planned_on_is_refused(text, message):
     assert message in refused(text, reader=purchases)
+
+
+@pytest.mark.parametrize(
+    "header", ["Open (EUR)", "Open $", "Still to be delivered (value)", "Received %", "Open (days)"]
+)
+def test_money_shares_and_days_are_no_quantities(header):
+    content = f"PO,Item,Order Date,Due Date,Qty Ordered,{header}\n1,A,@90,@110,60,25"
+    assert owed(content) == [("A", 60, 110)]
+    [warning] = purchases(content).warnings
+    assert warning.code == "ignored_columns" and header in warning.message
+
+
+def test_thousands_in_a_header_are_multiplied_out():
+    content = "PO,Item,Due Date,Qty Ordered (000s),Qty Received (000s)\n1,A,@110,7,2"
+    assert owed(content) == [("A", 5000, 110)]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Qty (boxes)", "7"), ("Qty", "7 box")])
+def test_a_unit_in_a_header_or_a_cell_is_the_orders(header, cell):
+    assert purchases(f"PO,Item,Due Date,{header}\n1,A,@110,{cell}").units == {"A": {"box"}}
+
+
+def test_thousands_in_a_title_are_multiplied_out():
+    assert owed("Open orders (in thousands)\nPO,Item,Due Date,Qty\n1,A,@110,7") == [("A", 7000, 110)]
+
+
+@pytest.mark.parametrize("header", ["Balance", "Outstanding"])
+def test_a_bare_balance_above_the_quantity_ordered_leaves_the_item_out(header):
+    read = purchases(f"PO,Item,Due Date,Qty Ordered,{header}\n1,A,@110,70,700\n2,B,@110,70,30")
+    assert "may be money" in read.faults["A"]
+    assert [(order.item, order.quantity) for order in read.open_orders] == [("B", 30)]

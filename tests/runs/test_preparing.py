@@ -193,3 +193,11 @@ def test_a_bad_file_is_refused_with_its_name():
     field, message = refused(forecast("A"), "Colour,Size\nred,4\n")
     assert (field, message.startswith("items.csv: ")) == ("items", True)
     assert "neither a price" in refused(forecast("A"))[1]
+
+
+@pytest.mark.parametrize(("on_order", "warns"), [(7, True), (500, False)])
+def test_scheduled_receipts_give_way_to_another_amount_only_with_a_warning(on_order, warns):
+    demand = f"Item,Date,Forecast,Scheduled Receipts\nA,{TODAY},10,500\n"
+    run = prepared(demand, f"Item,Price,Lead Time (days),On Order\nA,10,0,{on_order}\n")
+    assert [receipt.quantity for receipt in run.instances[0].scheduled_receipts] == [on_order]
+    assert ("receipts_differ" in [warning.code for warning in run.notes.warnings]) == warns

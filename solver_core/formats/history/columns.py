@@ -12,6 +12,7 @@ from solver_core.formats.sheets.item_column import item_role, may_be_line_number
 from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.statuses import STATUS_ROLES
+from solver_core.formats.sheets.units import header_time_unit
 from solver_core.formats.words import means
 
 _Column = Sequence[Cell | None]
@@ -167,8 +168,14 @@ def _may_hold_dates(heading: Heading, cells: _Column) -> bool:
     return not any(is_number(cell) or means(cell, "yes", "no") for cell in _sample(cells))
 
 
+def counts_no_goods(heading: Heading) -> bool:
+    """Whether a header says that its figures are money, shares or days, as "Open (EUR)" does."""
+    is_money = heading.mentions("currency") or heading.notes_mean("money")
+    return is_money or heading.mentions("percent") or header_time_unit(heading) is not None
+
+
 def _may_hold_quantities(heading: Heading, cells: _Column) -> bool:
-    if means(heading.title, "receipt_number"):
+    if means(heading.title, "receipt_number") or counts_no_goods(heading):
         return False
     if not heading.means("goods_receipt", "bare_ordered", "bare_owed"):
         return True

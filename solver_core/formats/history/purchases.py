@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from solver_core.estimates.orders import Delivery, OpenOrder
-from solver_core.formats.history.columns import purchase_layout
+from solver_core.formats.history.columns import QUANTITY_ROLES, counts_no_goods, purchase_layout
 from solver_core.formats.history.dates import is_no_date
 from solver_core.formats.history.ledger import NEGATIVE, Ledger, Owed, settle
 from solver_core.formats.history.line import Line
@@ -16,8 +16,10 @@ from solver_core.formats.history.outline import tidy_orders
 from solver_core.formats.messages import FileWarning, Warnings, bad_file, listed, printable, quoted
 from solver_core.formats.options import FileLimits
 from solver_core.formats.sheets.date_spellings import spelled
+from solver_core.formats.sheets.headings import Heading
 from solver_core.formats.sheets.reading import Reading
 from solver_core.formats.sheets.table import Table, read_table
+from solver_core.formats.sheets.units import PIECE, header_unit, suffixes
 
 _YEAR = timedelta(365)
 _LONG_OVERDUE = timedelta(182)
@@ -135,9 +137,14 @@ def _warn_of_unread_columns(table: Table) -> None:
     if _counts_what_came(table):
         return
     headings = (table.headings[position] for position in table.unread())
-    if titles := [heading.title for heading in headings if heading.mentions("quantity")]:
+    if titles := [heading.title for heading in headings if _may_say_what_came(heading)]:
         advice = "if one is the quantity received or still open, name it with `columns`"
         table.warnings.add("ignored_columns", f"the quantities in {listed(titles)} were not read; {advice}")
+
+
+def _may_say_what_came(heading: Heading) -> bool:
+    is_about_receipts = heading.means("received_quantity", "goods_receipt", "owed_quantity", "bare_owed")
+    return heading.mentions("quantity") or (is_about_receipts and counts_no_goods(heading))
 
 
 def _warn_of_sites(table: Table) -> None:
@@ -168,9 +175,18 @@ def _warn_of_open_lines(table: Table, lines: list[Line], today: date) -> None:
 
 
 def _units(table: Table, owed: list[Owed]) -> dict[str, set[str]]:
-    by_row = dict(zip(table.numbers, table.columns.get("unit", ()), strict=False))
+    """Those in the column of units, else in the quantities' headers, and those behind their numbers."""
+    keys = [key for key in QUANTITY_ROLES if key in table.columns]
+    in_cells = {key: suffixes(table, key) for key in keys}
+    # "Qty (units)" may stand above kilograms too.
+    in_headers = {header_unit(table.heading(key)) for key in keys} - {PIECE}
+    indices = {number: index for index, number in enumerate(table.numbers)}
     units = defaultdict(set)
     for line, _ in owed:
-        if (unit := by_row.get(line.row)) is not None:
-            units[line.item].add(printable(unit))
+        index = indices[line.row]
+        named = [table.columns["unit"][index]] if "unit" in table.columns else [*in_headers]
+        named += [in_cells[key].get(table.columns[key][index]) for key in keys]
+        for unit in named:
+            if unit is not None:
+                units[line.item].add(printable(unit))
     return dict(units)

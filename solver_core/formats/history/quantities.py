@@ -5,9 +5,11 @@ from typing import NamedTuple
 from pydantic import ValidationError
 
 from solver_core.formats.history.columns import QUANTITY_ROLES
+from solver_core.formats.messages import quoted
 from solver_core.formats.options import DecimalMark
-from solver_core.formats.sheets.numbers import read_numbers
+from solver_core.formats.sheets.numbers import Numbers, read_numbers
 from solver_core.formats.sheets.table import Table
+from solver_core.formats.sheets.units import header_multiple, scaled, title_multiple
 
 Amounts = list[float | None]
 
@@ -45,6 +47,7 @@ def read_quantities(table: Table, *, only_weights: bool) -> Quantities:
         has_commas = any("," in str(cell) for key in keys for cell in table.distinct(key))
         mark: DecimalMark = "point" if has_commas else "comma"
         numbers = read_numbers(table, keys, mark)
+    numbers = {key: _multiplied_out(table, key, numbers[key]) for key in keys}
     nothing: Amounts = [None] * len(table.numbers)
     read = {
         key: _amounts(table, key, [None if n is None else float(n) for n in numbers[key]]) for key in keys
@@ -57,6 +60,8 @@ def read_quantities(table: Table, *, only_weights: bool) -> Quantities:
         received = [None if day is None else amount for amount, day in zip(either, dates, strict=True)]
     elif either and not ordered and (received or "open_quantity" in read):
         ordered = either
+    if ordered and "open_quantity" in read and not only_weights:
+        _reject_more_than_ordered(table, ordered, read["open_quantity"])
     if ordered and "cancelled_quantity" in read:
         ordered = list(map(_less, ordered, read["cancelled_quantity"]))
     still_open = read.get("open_quantity", nothing)
@@ -77,6 +82,27 @@ def read_quantities(table: Table, *, only_weights: bool) -> Quantities:
     return Quantities(
         ordered or nothing, received or nothing, still_open, either if either and is_alone else nothing
     )
+
+
+def _multiplied_out(table: Table, key: str, numbers: Numbers) -> Numbers:
+    """For a header, or a title above it, that counts in thousands."""
+    multiple = max(header_multiple(table.heading(key)), title_multiple(table))
+    if multiple > 1:
+        table.warnings.add("scaled", f"{table.header_place(key)} was multiplied by {multiple:,}")
+    return scaled(numbers, multiple)
+
+
+def _reject_more_than_ordered(table: Table, ordered: Amounts, still_open: Amounts) -> None:
+    """A bare "Balance" or "Open" may be money."""
+    if table.layout.roles["open_quantity"].named or table.heading("open_quantity").mentions("quantity"):
+        return
+    if not table.heading("open_quantity").means("bare_owed", "open_quantity"):
+        return
+    for row, (whole, rest) in enumerate(zip(ordered, still_open, strict=True)):
+        if whole and rest and rest > whole > 0:
+            cell = quoted(table.columns["open_quantity"][row])
+            message = f"{cell} is more than was ordered, and may be money; if so, set `ignore_columns`"
+            table.reject(row, f"{table.place('open_quantity', row)}: {message}")
 
 
 def _is_the_receipts_own(table: Table) -> bool:

@@ -17,6 +17,7 @@ from solver_core.formats.sheets.units import (
     TIME_UNITS,
     header_multiple,
     header_time_unit,
+    multiple_of,
     scaled,
     suffixes,
 )
@@ -41,6 +42,8 @@ CELL_UNITS: dict[Key, Sequence[str]] = {
 # ERP systems write 0 where there is no such rule.
 _NONE_IF_ZERO = ("max_stock", "order_multiple", "service_level", "carrying_rate", "price_unit")
 _PER_UNITS = re.compile(r"(?:/|\b(?:per|pro|je|par|por|za|x))\s*(10+|1[., ]000)(?!\d)", re.IGNORECASE)
+_PER_WORDS = re.compile(r"(?:/|\b(?:per|pro|je|par|por|za)\b)([^/()\[\]]+)", re.IGNORECASE)
+_CENTS = 100
 _WEEK = 7
 _WORKING_WEEK = 5
 _DAYS = {"day": Decimal(1), "week": Decimal(_WEEK), "month": Decimal("30.4375")}
@@ -107,15 +110,24 @@ def item_values(table: Table, numbers: Mapping[str, Numbers], clock: Clock) -> d
             values["carrying_rate" if key == "holding_cost" else key] = _shares(table, key, column)
         elif key in ("holding_cost", "backorder_cost"):
             values[key] = scaled(column, _per_period(table, key, clock.period) / price_basis(table, key))
+        elif key == "setup_cost":
+            values[key] = scaled(column, Decimal(1) / price_basis(table, key))
         else:
             values[key] = column
     return values
 
 
 def price_basis(table: Table, key: Key) -> int:
-    """How many units a header says that its price is for, as in "Price per 100"."""
-    per = _PER_UNITS.search(table.heading(key).title)
-    return int(re.sub(r"\D", "", per[1])) if per else 1
+    """What a column's money is to be divided by: 100 for "Price per 100", and for "Price (cents)"."""
+    heading = table.heading(key)
+    per = _PER_UNITS.search(heading.title)
+    in_words = max(map(multiple_of, _PER_WORDS.findall(heading.title)), default=1)
+    units = int(re.sub(r"\D", "", per[1])) if per else in_words
+    if units == 1 and (multiple := header_multiple(heading)) > 1:
+        choices = [table.ignoring(key)]
+        message = f"{table.header_place(key)} may be for {multiple:,} units, or count money in {multiple:,}s"
+        raise doubt(f'{message}; head it "per {multiple}", convert it, or {either(choices)}', choices)
+    return units * (_CENTS if heading.mentions("cents") else 1)
 
 
 def _quantities(table: Table, key: str, column: Numbers) -> Numbers:
