@@ -57,7 +57,8 @@ def import_instances(
 
     To try it, upload the file from **GET /v1/instances/template**.
     """
-    settings, content = creation.caller.settings, form.file.file.read()
+    settings = creation.caller.settings
+    content = form.file.file.read()
     imported = read_instances(content, form.file.filename or "", form, settings.limits, settings.file_limits)
     import_id, stored = store_import(creation, fingerprints.of_upload(form, content), imported.instances)
     response.headers["Location"] = f"/v1/instances?import_id={import_id}"
