@@ -17,6 +17,7 @@ from solver_core.methods.search.branching import Brancher
 from solver_core.methods.search.master import Master
 from solver_core.methods.search.polish import Polisher
 from solver_core.methods.search.relaxation import Relaxation
+from solver_core.methods.search.stakes import StakeBrancher
 from solver_core.methods.search.tree import Tree
 from solver_core.methods.shared.clock import Clock
 from solver_core.methods.shared.grid import Grid
@@ -126,7 +127,14 @@ def check_against_optimum(draw, data, optimum_of):
     assert bound <= optimum * (1 + 2e-6) + 1e-6
     assert bound >= root_bound(*search_parts(data, request, no_aims)) * (1 - 1e-4) - 1e-6
 
-    tree = Tree(incumbent, relaxation, Brancher(incumbent), relaxation.dp.everything(), start, 2**26)
+    tree = Tree(
+        incumbent,
+        relaxation,
+        draw.choice([Brancher, StakeBrancher])(incumbent),
+        relaxation.dp.everything(),
+        start,
+        2**26,
+    )
     while not tree.is_finished:
         tree.step()
     assert incumbent.value == pytest.approx(optimum, rel=5e-6, abs=1e-6)

@@ -12,6 +12,7 @@ How a bound is found:
    it. The lowest bound of any open region is the solve's bound. See `tree` and `branching`.
 4. Where that stalls, the scenarios follow the plan's orders in place of fixed periods, and the DP remembers
    the latest orders to price them. The bound is stronger and slower. See `aims` and `aimed_path`.
+   Under a cap, the tree also splits on whether an order has too much at stake. See `stakes`.
 
 `polish`, `levelling` and `windows` only look for better plans, and `run` shares the work out.
 """

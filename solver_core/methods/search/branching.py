@@ -11,8 +11,9 @@ from solver_core.methods.search.master import Mix
 from solver_core.methods.shared.choices import NO_ORDER
 from solver_core.methods.shared.incumbent import Incumbent
 
-# What a split is on: an order's choice, its arrival in the best case, or the total after it in whole packs.
-CHOICE, ARRIVAL, PACKS = _KINDS = range(3)
+# What a split is on: an order's choice, its arrival in the best case, or the total after it, in whole packs
+# or at a limit on what the next order has at stake.
+CHOICE, ARRIVAL, PACKS, STAKE = _KINDS = range(4)
 LOWER, UPPER = SIDES = range(2)
 _AGREED = 1e-9
 # In place of a `high`: the node is on no path of the region.
@@ -45,7 +46,9 @@ class Split(NamedTuple):
             return region._replace(high=np.where(is_ruled_out, NOWHERE, region.high))
         is_after = dp.level == self.order + 1
         if side == UPPER:
-            return region._replace(low=np.where(is_after, np.maximum(region.low, self.at + 1), region.low))
+            # Without packs a plan may lie between two steps, so both sides keep `at`.
+            least = self.at + (self.kind == PACKS)
+            return region._replace(low=np.where(is_after, np.maximum(region.low, least), region.low))
         return region._replace(high=np.where(is_after, np.minimum(region.high, self.at), region.high))
 
 

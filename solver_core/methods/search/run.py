@@ -15,6 +15,7 @@ from solver_core.methods.search.levelling import Levelling
 from solver_core.methods.search.master import Master
 from solver_core.methods.search.polish import Polisher
 from solver_core.methods.search.relaxation import Bounded, Relaxation
+from solver_core.methods.search.stakes import StakeBrancher
 from solver_core.methods.search.tree import Tree
 from solver_core.methods.search.windows import Windows
 from solver_core.methods.shared.clock import Clock, Stopped
@@ -33,16 +34,20 @@ _TREE_SHARE = 0.3
 _STALLED = 3_000
 # Of the windows, once the tree has stalled.
 _HEADROOMS = (1.05, 1.2, math.inf)
-# Aims cost some fifty times the work for each region, so they wait for this many idle sweeps.
-_IDLE_SWEEPS_BEFORE_AIMS = 2
+# Past this many orders a sweep takes too long to wait for, and the windows go on taking turns with the tree.
+_MOST_ORDERS_TO_SETTLE = 120
+_IDLE_SWEEPS_TO_SETTLE = 2
+# Aims cost some fifty times the work for each region, so they may leave at most this share of the gap.
+_GAP_LEFT_BY_AIMS = 0.8
 
 
 def solve_by_search(incumbent: Incumbent, clock: Clock) -> None:
     """Branch and price, with plain scenarios for as long as those close the gap, and then with aims."""
     search = _Search(incumbent, clock.watching(incumbent.last_gain))
     search.run(until=search.has_stalled)
-    search.level_risk()
-    search.turn_to_aims()
+    if not search.is_over:
+        search.level_risk()
+        search.turn_to_aims()
     search.run(until=lambda: False)
     if not incumbent.is_proven:
         raise Stopped(search.tree.shortfall)
@@ -57,11 +62,9 @@ class _Search:
         self._plain = self._relaxation(no_aims(incumbent.objective.lattice), _DP_SHARE)
         self._polisher = Polisher(incumbent, self._plain.master, clock)
         self._start = self._polisher.first_plans(incumbent.raise_bound)
-        self._levelling = Levelling(incumbent, self._plain, self._polisher)
-        self._levels_risk = False
-        self._windows = Windows(incumbent, self._plain, self._polisher, self._levelling, (math.inf,))
-        self._brancher = Brancher(incumbent)
-        self.tree = self._tree(self._plain, self._plain.dp.everything(), self._start)
+        self._levelling: Levelling | None = None
+        self._windows = Windows(incumbent, self._plain, self._polisher, (math.inf,))
+        self.tree = self._tree(self._plain, self._plain.dp.everything(), self._start, Brancher(incumbent))
         self._tree_work = 0
         self._rounding_credit = 0.0
         self._improving_credit = 0.0
@@ -92,24 +95,26 @@ class _Search:
         self._incumbent.raise_bound(self.tree.bound)
 
     def level_risk(self) -> None:
-        """From now on the heuristics limit what an order has at stake, which pays only on a hard item."""
-        self._levels_risk = True
-        self._windows = Windows(self._incumbent, self._plain, self._polisher, self._levelling, _HEADROOMS)
+        """Settles the plan under limits on what an order has at stake. Under a cap, branches on that too."""
+        incumbent = self._incumbent
+        self._levelling = Levelling(incumbent, self._plain, self._polisher)
+        self._windows = Windows(incumbent, self._plain, self._polisher, _HEADROOMS)
+        if incumbent.objective.lattice.orders > _MOST_ORDERS_TO_SETTLE:
+            return
+        while self._windows.idle_sweeps < _IDLE_SWEEPS_TO_SETTLE and self._may_improve():
+            self._heuristic.step()
+        if incumbent.objective.cap < math.inf:
+            self.tree.brancher = StakeBrancher(incumbent)
 
     def turn_to_aims(self) -> None:
-        """Starts a second tree whose scenarios aim at orders, and goes on with the one that is ahead."""
+        """Starts a second tree whose scenarios aim at orders, and goes on with it if it is well ahead."""
         incumbent = self._incumbent
-        graph_nodes = len(self._plain.dp.level)
-        if self.is_over or useful_aims(incumbent, graph_nodes) is None:
-            return
-        while self._windows.idle_sweeps < _IDLE_SWEEPS_BEFORE_AIMS and self._may_improve():
-            self._heuristic.step()
-        aims = useful_aims(incumbent, graph_nodes)
+        aims = useful_aims(incumbent, len(self._plain.dp.level))
         region = self._plain.narrow(self._plain.dp.everything(), self._start.duals, incumbent.cutoff)
         if self.is_over or aims is None or region is None:
             return
         aimed = self._relaxation(aims, _AIMED_DP_SHARE)
-        tree = self._tree(aimed, aimed.dp.with_histories(region), self._start.under(aims))
+        tree = self._tree(aimed, aimed.dp.with_histories(region), self._start.under(aims), self.tree.brancher)
         tree.close(incumbent.cutoff)  # whatever narrowing took away
         try:
             tree.step(incumbent.raise_bound)
@@ -117,7 +122,7 @@ class _Search:
             if stop.reason != "memory_limit":
                 raise
             return
-        if tree.bound > self.tree.bound:
+        if incumbent.cutoff - tree.bound < _GAP_LEFT_BY_AIMS * (incumbent.cutoff - self.tree.bound):
             self.tree = tree
 
     def _relaxation(self, aims: Aims, memory_share: float) -> Relaxation:
@@ -126,16 +131,16 @@ class _Search:
         dp = PlanDP(incumbent.objective, incumbent.grid, clock, prices_deviations=True, recent=aims.recent)
         return Relaxation(incumbent.objective, dp, Master(incumbent, self._clock, aims))
 
-    def _tree(self, relaxation: Relaxation, region: Region, start: Bounded) -> Tree:
+    def _tree(self, relaxation: Relaxation, region: Region, start: Bounded, brancher: Brancher) -> Tree:
         memory_bytes = self._clock.memory_share(_TREE_SHARE).memory_bytes
-        return Tree(self._incumbent, relaxation, self._brancher, region, start, memory_bytes)
+        return Tree(self._incumbent, relaxation, brancher, region, start, memory_bytes)
 
     def _may_improve(self) -> bool:
         return self._heuristic.is_useful and not self.is_over
 
     @property
     def _heuristic(self) -> Levelling | Windows:
-        return self._levelling if self._levels_risk and self._levelling.is_useful else self._windows
+        return self._levelling if self._levelling and self._levelling.is_useful else self._windows
 
     def _work_of(self, heuristic: Callable[[], None]) -> int:
         before = self._plain.master.effort

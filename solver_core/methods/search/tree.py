@@ -72,7 +72,7 @@ class Tree:
     ) -> None:
         self._incumbent = incumbent
         self._relaxation = relaxation
-        self._brancher = brancher
+        self.brancher = brancher
         self._serials = itertools.count()
         self._free_bytes = memory_bytes
         self._open: list[Leaf] = []
@@ -109,11 +109,11 @@ class Tree:
             bounded, mix = self._tighten(region, bounded, slack, on_bound)
             value = min((relaxation.master.value + bounded.bound) / 2, cutoff) if mix else cutoff
             if branch:
-                self._brancher.learn(branch.split, branch.side, max(value - branch.parent_value, 0))
+                self.brancher.learn(branch.split, branch.side, max(value - branch.parent_value, 0))
                 branch = None
             if mix is None:
                 break
-            split = self._brancher.choose(mix)
+            split = self.brancher.choose(mix)
             if split is None:
                 # The mix is a plan. The region closes once the bound has caught up with it.
                 incumbent.offer(mix.mean_steps())
@@ -128,7 +128,7 @@ class Tree:
             region = narrowed
             slack = _SLACK
             is_intact = mix.shares @ relaxation.dp.holds(region, mix.plans) > _INTACT
-            if is_intact and (split := self._brancher.choose(mix.within(region))):
+            if is_intact and (split := self.brancher.choose(mix.within(region))):
                 self._push(region, bounded, [Branch(split, side, value) for side in SIDES])
                 return bounded, mix
         self.close(bounded.bound)

@@ -5,10 +5,10 @@ import numpy as np
 from solver_core.compiled import Ints
 from solver_core.methods.dp.passes import Region
 from solver_core.methods.search.branching import NOWHERE, Brancher
-from solver_core.methods.search.levelling import Levelling
 from solver_core.methods.search.master import Duals
 from solver_core.methods.search.polish import Polisher
 from solver_core.methods.search.relaxation import Relaxation
+from solver_core.methods.search.stakes import Stakes
 from solver_core.methods.search.tree import Tree
 from solver_core.methods.shared.choices import NO_ORDER
 from solver_core.methods.shared.incumbent import Incumbent
@@ -36,14 +36,13 @@ class Windows:
         incumbent: Incumbent,
         relaxation: Relaxation,
         polisher: Polisher,
-        levelling: Levelling,
         headrooms: tuple[float, ...],
     ) -> None:
         self._incumbent = incumbent
         self._dp = relaxation.dp
         self._master = relaxation.master
         self._polisher = polisher
-        self._levelling = levelling
+        self._stakes = Stakes(incumbent)
         self._headrooms = headrooms
         self._sweeps = 0
         self._brancher = Brancher(incumbent)
@@ -87,8 +86,7 @@ class Windows:
         region = self._around(first, stop, start.known.plans.arrivals[0])
         headroom = self._headrooms[self._sweeps % len(self._headrooms)]
         if headroom < np.inf:
-            stake = self._levelling.at_stake(incumbent.plan.steps).max()
-            region = self._levelling.within(region, headroom * stake)
+            region = self._stakes.within(self._dp, region, headroom * self._stakes.most_in_best_plan())
         relaxation = Relaxation(objective, self._dp, self._master)
         tree = Tree(local, relaxation, self._brancher, region, start, _MEMORY_BYTES)
         for _ in range(_REGIONS_PER_PERIOD * self._width):
