@@ -8,7 +8,7 @@ run: .venv/run.stamp
 	@exec $(BIN)/lotwise serve $(ARGS)
 
 test: .venv/dev.stamp
-	$(BIN)/pytest --numprocesses 2 $(ARGS)
+	$(BIN)/pytest --numprocesses 3 $(ARGS)
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .
