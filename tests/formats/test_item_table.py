@@ -158,10 +158,18 @@ def test_the_tables_of_one_workbook_are_found_by_their_headers():
         ("Price (pence)", 1.2),
         ("Price per 100 (cents)", 0.012),
         ("Price per piece", 120),
+        ("Price per unit", 120),
+        ("Price/m", 120),
     ],
 )
 def test_a_header_may_say_in_words_how_many_units_a_price_is_for(header, each):
     assert told(f"Item,{header}\nA,120") == {"unit_cost": each}
+
+
+@pytest.mark.parametrize(("header", "units"), [("Price/M", "1,000"), ("Price (per C)", "100")])
+def test_a_price_per_roman_numeral_is_refused(header, units):
+    with pytest.raises(ValidationError, match=f"may be for {units} units"):
+        told(f"Item,{header}\nA,120")
 
 
 @pytest.mark.parametrize("header", ["Unit Cost (000s)", "Order Cost (thousands)", "Holding Cost (000s)"])

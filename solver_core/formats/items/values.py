@@ -43,6 +43,9 @@ CELL_UNITS: dict[Key, Sequence[str]] = {
 _NONE_IF_ZERO = ("max_stock", "order_multiple", "service_level", "carrying_rate", "price_unit")
 _PER_UNITS = re.compile(r"(?:/|\b(?:per|pro|je|par|por|za|x))\s*(10+|1[., ]000)(?!\d)", re.IGNORECASE)
 _PER_WORDS = re.compile(r"(?:/|\b(?:per|pro|je|par|por|za)\b)([^/()\[\]]+)", re.IGNORECASE)
+# In the trade, "per C" is per hundred and "per M" per thousand. An M may also be a metre.
+_PER_NUMERAL = re.compile(r"(?:/|\b(?i:per)\s)\s*([CM])\b")
+_NUMERALS = {"C": 100, "M": 1000}
 _CENTS = 100
 _WEEK = 7
 _WORKING_WEEK = 5
@@ -123,6 +126,11 @@ def price_basis(table: Table, key: Key) -> int:
     per = _PER_UNITS.search(heading.title)
     in_words = max(map(multiple_of, _PER_WORDS.findall(heading.title)), default=1)
     units = int(re.sub(r"\D", "", per[1])) if per else in_words
+    if units == 1 and (numeral := _PER_NUMERAL.search(heading.title)):
+        choices = [table.ignoring(key)]
+        meant = _NUMERALS[numeral[1]]
+        message = f"{table.header_place(key)} may be for {meant:,} units"
+        raise doubt(f'{message}; head it "per {meant}" or "per unit", or {either(choices)}', choices)
     if units == 1 and (multiple := header_multiple(heading)) > 1:
         choices = [table.ignoring(key)]
         message = f"{table.header_place(key)} may be for {multiple:,} units, or count money in {multiple:,}s"
