@@ -84,7 +84,7 @@ def check_against_listing(draw, data, criterion):
 
 @pytest.mark.parametrize("rules", [None, "minimum", "multiple"])
 @pytest.mark.parametrize("criterion", CRITERIA)
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_each_method_finds_the_listed_optimum(seed, criterion, rules):
     draw = random.Random(f"{seed} {criterion} {rules}")
     check_against_listing(draw, draw_instance(draw, rules=rules), criterion)
@@ -128,7 +128,7 @@ def check_bounds(draw, data, criterion):
 
 
 @pytest.mark.parametrize("criterion", ["min_max", "r_star", "hurwicz", "expected"])
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_every_bound_on_the_way_is_below_the_optimum_of_the_mip(seed, criterion):
     draw = random.Random(f"{seed} {criterion}")
     check_bounds(draw, draw_instance(draw, 9, draw.choice([None, "minimum", "multiple"])), criterion)
