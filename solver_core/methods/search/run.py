@@ -110,8 +110,10 @@ class _Search:
         """Starts a second tree whose scenarios aim at orders, and goes on with it if it is well ahead."""
         incumbent = self._incumbent
         aims = useful_aims(incumbent, len(self._plain.dp.level))
+        if self.is_over or aims is None:
+            return
         region = self._plain.narrow(self._plain.dp.everything(), self._start.duals, incumbent.cutoff)
-        if self.is_over or aims is None or region is None:
+        if region is None:
             return
         aimed = self._relaxation(aims, _AIMED_DP_SHARE)
         tree = self._tree(aimed, aimed.dp.with_histories(region), self._start.under(aims), self.tree.brancher)
