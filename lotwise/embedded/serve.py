@@ -14,7 +14,8 @@ from urllib.parse import quote
 
 import structlog
 
-from lotwise.embedded.children import WORKER_COMMAND, Child, broker_command
+from lotwise.embedded.broker_program import broker_command
+from lotwise.embedded.children import WORKER_COMMAND, Child
 from service.api.listener import address_of, listen
 from service.errors import CannotStart
 from service.logs import configure_logs

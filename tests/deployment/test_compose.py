@@ -13,9 +13,10 @@ from pathlib import Path
 import psycopg
 import yaml
 
+from lotwise.embedded.broker_program import broker_program
 from tests.support.items import SOLVE
 from tests.support.processes import LOTWISE, START_SECONDS, Process, environment, free_port, until
-from tests.support.servers import Postgres, redis_binary
+from tests.support.servers import Postgres
 from tests.support.service import Client
 
 ROOT = Path(__file__).parents[2]
@@ -42,9 +43,8 @@ def on_this_machine(postgres_port, api_port):
     text = re.sub(r"(?<=[@/])(postgres|redis)(?=:\d)|(?<=--host, )[^,]+", "127.0.0.1", text)
     ports = {"5432": postgres_port, "6379": free_port(), "8000": api_port}
     text = re.sub(rf"\b({'|'.join(ports)})\b", lambda port: str(ports[port[0]]), text)
-    return yaml.safe_load(text.replace("[redis-server,", f"[{redis_binary()}, --bind, 127.0.0.1,"))[
-        "services"
-    ]
+    text = text.replace("[redis-server,", f"[{broker_program()}, --bind, 127.0.0.1,")
+    return yaml.safe_load(text)["services"]
 
 
 def start_postgres_as_its_image_does(postgres, variables):

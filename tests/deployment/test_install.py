@@ -66,8 +66,8 @@ def install(source, folder):
 
 
 def as_a_stranger(packages):
-    """The start of a command whose user has no home, and cannot write to the install."""
-    homeless = ["env", "-i", "HOME=/dev/null", "PATH=/usr/bin:/bin"]
+    """The start of a command whose user has no home and no Redis, and cannot write to the install."""
+    homeless = ["env", "-i", "HOME=/dev/null", "PATH=/dev/null"]
     if os.geteuid() != 0:
         run("chmod", "-R", "a-w", packages)
         return homeless
