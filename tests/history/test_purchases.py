@@ -135,6 +135,35 @@ Confirmed delivery date,Line status
     "one such date among many that are past": "PO,Item,Order Date,Delivery Date,Qty,Qty Received\n"
     + "".join(f"{number},A,@0,@9,5,5\n" for number in range(20))
     + "20,A,@90,@110,100,40",
+    "backordered is only part of what is open": """
+        PO,Item,Required Date,Quantity Ordered,Quantity Received,Quantity Backordered
+        1,A,@110,60,0,0""",
+    "a balance in money": "PO,Item,Due Date,Qty,Qty Received,Balance\n1,A,@110,100,40,15.00",
+    "a mark for open lines": """
+        PO,Part,Due Date,Our Qty,Received Qty,Open Release
+        1,A,@110,100,40,True
+        2,A,@20,100,70,False""",
+    "SAP's narrow headers": """
+        Purch.Doc.;Item;Deliv. Date;Material;D;Quantity;To be del.;Deliv. Compl.;Returns Item
+        45;10;@110;A;;100;60;;
+        46;10;@110;A;L;100;100;;
+        47;10;@20;A;;100;30;X;
+        48;10;@110;A;;5;5;;X""",
+    "cartons, and the same in pieces": """
+        PO,Material,Delivery Date,Order Quantity,Order Unit,Quantity in SKU,Still to be delivered (qty)
+        45,A,@110,10,CAR,100,6""",
+    "boxes and their size": """
+        Document No.,No.,Quantity,Unit of Measure Code,Qty. per Unit of Measure,Expected Receipt Date
+        1,A,6,BOX,10,@110""",
+    "pieces and the size of a box": "PO,Item,Qty,UoM,Conversion Factor,Due Date\n1,A,60,EA,10,@110",
+    "a type headed Art": """
+        Belegart;Belegnr.;Art;Nr.;Menge;Erwartetes Wareneingangsdatum
+        Bestellung;1;Artikel;A;60;@110
+        Rahmenbestellung;2;Artikel;A;900;@210
+        Reklamation;3;Artikel;A;5;@111""",
+    "a first and a current due date": "PO,Item,Original Due Date,Current Due Date,Qty\n1,A,@95,@110,60",
+    "a new day of arrival": "PO,Item,Promised Date,New ETA,Qty\n1,A,@95,@110,60",
+    "a receipt date that is only expected": "PO,Item,Receipt Date,Qty,Qty Received\n1,A,@110,100,40",
     "German": """
         Bestellnummer;Artikelnummer;Bestelldatum;Liefertermin;Bestellmenge;Gelieferte Menge;Status
         1;A;@90;@110;1.060,00;1.000,00;Teilgeliefert""",
@@ -205,6 +234,7 @@ def test_a_bad_quantity_in_the_past_is_no_fault():
         ("PO,Item,Due Date,Qty,Qty on Dock\n1,A,@110,5,2", "ignored_columns"),
         ("PO,Item,Due Date,Qty\n1,A,@110,5\n2,,@110,5", "skipped_rows"),
         ("PO,Item,Received Date,Qty Ordered,Qty Received\n1,A,@9,100,98", "nearly_complete"),
+        ("PO,Item,Received Date,Qty Ordered,Qty Received\n1,A,@9,100,50\n1,A,,50,0", "rest_or_line"),
     ],
 )
 def test_what_is_assumed_is_said(text, code):
@@ -254,8 +284,54 @@ def test_thousands_in_a_title_are_multiplied_out():
     assert owed("Open orders (in thousands)\nPO,Item,Due Date,Qty\n1,A,@110,7") == [("A", 7000, 110)]
 
 
-@pytest.mark.parametrize("header", ["Balance", "Outstanding"])
-def test_a_bare_balance_above_the_quantity_ordered_leaves_the_item_out(header):
-    read = purchases(f"PO,Item,Due Date,Qty Ordered,{header}\n1,A,@110,70,700\n2,B,@110,70,30")
-    assert "may be money" in read.faults["A"]
-    assert [(order.item, order.quantity) for order in read.open_orders] == [("B", 30)]
+@pytest.mark.parametrize(
+    ("columns", "cells"),
+    [
+        ("Balance", "700"),
+        ("Outstanding", "14.75"),
+        ("Open", "$15"),
+        ("Unit Price,Balance", "0.25,15.00"),
+        ("Amount,Balance", "15,15"),
+    ],
+)
+def test_a_bare_balance_that_looks_like_money_is_asked_about(columns, cells):
+    text = f"PO,Item,Due Date,Qty Ordered,{columns}\n1,A,@110,60,{cells}"
+    assert "may be money" in refused(text, reader=purchases)
+    assert owed(text, ignore_columns=columns.split(",")[-1]) == [("A", 60, 110)]
+
+
+@pytest.mark.parametrize(("more", "codes"), [("", ["unit_assumed"]), ("\n2,B,@110,5,5", [])])
+def test_a_bare_balance_is_sure_once_it_equals_a_lines_quantity(more, codes):
+    read = purchases(f"PO,Item,Due Date,Qty,Balance\n1,A,@110,100,60{more}")
+    assert read.open_orders[0].quantity == 60
+    assert [warning.code for warning in read.warnings] == codes
+
+
+@pytest.mark.parametrize(
+    ("text", "role"),
+    [
+        ("Qty,Booked\n1,A,@20,100,100\n2,A,@110,100,40", "received_quantity=Booked"),
+        ("Call Qty,Qty Received\n1,A,@20,100,100\n2,A,@110,100,40", "ordered_quantity=Call Qty"),
+    ],
+)
+def test_an_unknown_column_that_may_tell_what_is_owed_is_asked_about(text, role):
+    text = f"PO,Item,Due Date,{text}"
+    assert role in refused(text, reader=purchases)
+    assert owed(text, columns=role) == [("A", 60, 110)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "quantities"),
+    [
+        ("1,,A,@80,@95,100,50,\n1,,A,@80,,50,0,", [50, 50]),
+        ("1,1,A,@80,@95,100,50,\n1,2,A,@80,,50,0,", [50, 50]),
+        ("1,1,A,@80,@95,100,50,\n1,1,A,@80,,50,0,", [50]),
+        ("1,,A,@80,@95,100,50,\n1,,A,@80,,,,50", [50]),
+        ("1,,A,@80,,100,40,\n1,,A,@80,,100,0,", [60, 100]),
+        ("1,1,A,@80,,100,40,60\n1,1,A,@80,,100,60,40", [60, 40]),
+        (",,A,,,100,40,\n,,A,,,100,30,\n,,A,,,60,0,", [60, 70, 60]),
+    ],
+)
+def test_lines_that_only_resemble_each_other_all_count(rows, quantities):
+    text = f"PO,Line,Item,Order Date,Received Date,Qty Ordered,Qty Received,Open Qty\n{rows}"
+    assert [quantity for _, quantity, _ in owed(text)] == quantities

@@ -26,8 +26,8 @@ _CONFIRMED = ("bare_sent_date", "confirmation_date")
 _ORDERED = ("sent_date", "purchase_date", "purchase_created_date", "created_date", "bare_date")
 _RECEIVED = ("receipt_date", "last_receipt_date", "first_receipt_date", "posting_date", "delivery_date")
 _DUE = (
-    *("promised_date", "expected_receipt_date", "purchase_due_date"),
-    *("planned_date", "requested_date", "delivery_date"),
+    *("revised_date", "promised_date", "expected_receipt_date", "purchase_due_date"),
+    *("planned_date", "original_date", "requested_date", "delivery_date"),
 )
 _SUPPLIER = ("supplier", "supplier_name", "purchase_supplier", "supplier_code", "purchase_supplier_code")
 # Any one of these tells purchases from other tables about items.
@@ -72,10 +72,12 @@ def purchase_roles(options: PurchaseOptions) -> dict[str, Role]:
             "quantity ordered", "scheduled_quantity", "purchase_quantity", "bare_ordered"
         ),
         "received_quantity": _quantity("quantity received", "received_quantity", "goods_receipt"),
-        "open_quantity": _quantity("quantity still open", "owed_quantity", "bare_owed"),
+        "open_quantity": _quantity("quantity still open", "owed_quantity", "bare_owed", "part_owed"),
         "cancelled_quantity": _quantity("quantity cancelled", "cancelled_quantity"),
         "returned_quantity": _quantity("quantity returned", "returned_quantity"),
         "quantity": _quantity("quantity", "line_quantity"),
+        "in_stock_units": _quantity("quantity in the unit of the stock", "ordered_in_stock_units"),
+        "unit_size": _quantity("stock units in one that is ordered", "stock_units_in_one"),
         "unit": _side("unit", "purchase_unit", "unit"),
         "movement": _side("movement type", "movement", "history_category"),
         "sign": _side("debit or credit", "debit_or_credit"),
@@ -85,14 +87,19 @@ def purchase_roles(options: PurchaseOptions) -> dict[str, Role]:
         ),
         "kind": Role("kind of row", ("kind_of_row", "reversal_flag", "reversed_flag"), many=True),
         "received_flag": _side("mark of a received line", "goods_receipt", fits=_holds_yes_or_no),
+        "open_flag": Role(
+            "mark of an open line", ("open_flag",), many=True, narrow=_where(_marks_open_lines)
+        ),
+        "deleted_flag": _side("mark of a deleted line", "deletion_letter", fits=_holds_deletion_letters),
     }
 
 
 def _item_role() -> Role:
-    """A bare "No." is the item where nothing else is, unless it counts the rows."""
+    """A bare "No." is the item where nothing else is, unless it counts the rows. "Art" is also a type."""
     role = item_role(option="")
 
     def narrow(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
+        groups = [group for group in _where(_names_no_kinds)(groups, headings, columns) if group]
         named = [group for group in groups if not headings[group[0]].means("bare_number")]
         groups = named or _where(lambda _, cells: not {"1", 1.0} & set(cells))(groups, headings, columns)
         return role.narrow(groups, headings, columns) if role.narrow else groups
@@ -105,6 +112,10 @@ def _where(fits: Callable[[Heading, _Column], bool]) -> _Narrow:
         return [[at for at in group if fits(headings[at], columns.get(at, ()))] for group in groups]
 
     return narrow
+
+
+def _names_no_kinds(heading: Heading, cells: _Column) -> bool:
+    return not heading.means("kind_of_row") or not any(means(cell, "article") for cell in _sample(cells))
 
 
 def _is_filled(_: Heading, cells: _Column) -> bool:
@@ -157,6 +168,16 @@ def _holds_no_dates(_: Heading, cells: _Column) -> bool:
 def _holds_yes_or_no(_: Heading, cells: _Column) -> bool:
     sample = _sample(cells)
     return all(means(cell, "yes", "no") for cell in sample) and not all(map(is_number, sample))
+
+
+def _marks_open_lines(heading: Heading, cells: _Column) -> bool:
+    """A 1 under a bare "Open" is a quantity."""
+    is_binary = all(means(cell, "yes", "no") for cell in _sample(cells))
+    return _holds_yes_or_no(heading, cells) if heading.means("bare_owed") else is_binary
+
+
+def _holds_deletion_letters(_: Heading, cells: _Column) -> bool:
+    return "L" in cells and set(cells) <= {"L", "S", None}
 
 
 def _may_hold_dates(heading: Heading, cells: _Column) -> bool:

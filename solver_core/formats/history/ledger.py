@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from math import inf
+from math import inf, isclose
 from typing import NamedTuple
 
 from solver_core.estimates.orders import Delivery
@@ -44,6 +44,9 @@ class Ledger:
     skipped: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
     # The rows of lines that were taken as complete, though a little is missing.
     nearly_complete: list[int] = field(default_factory=list)
+    # The rows that order just what another row lacks: those taken as its rest, and those that count too.
+    taken_as_rests: list[int] = field(default_factory=list)
+    like_rests: list[int] = field(default_factory=list)
 
 
 def settle(lines: Sequence[Line]) -> Ledger:
@@ -89,7 +92,7 @@ def _settle_order(rows: list[Line], ledger: Ledger) -> None:
     for parts in order_lines:
         rest = _rest(parts, ledger)
         if rest != 0:
-            owed.append(_take_remainder(Owed(parts[-1], rest), waiting))
+            owed.append(_take_remainder(Owed(parts[-1], rest), waiting, ledger))
     _record([part for parts in order_lines for part in parts], owed + waiting, ledger)
 
 
@@ -106,6 +109,8 @@ def _order_lines(receipts: list[Line]) -> list[list[Line]]:
     """The receipts against each order line, oldest first. Each of them repeats what was ordered."""
     if len(receipts) == 1:
         return [receipts]
+    if all(map(_is_a_whole_line, receipts)):
+        return [[line] for line in receipts]
     receipts = sorted(_with_what_was_ordered(receipts), key=Line.when)
     totals: dict[tuple[str, float | None], float] = defaultdict(float)
     for line in receipts:
@@ -171,15 +176,37 @@ def _rest(parts: list[Line], ledger: Ledger) -> float | None:
     return rest
 
 
-def _take_remainder(rest: Owed, waiting: list[Owed]) -> Owed:
+def _take_remainder(rest: Owed, waiting: list[Owed], ledger: Ledger) -> Owed:
     """The rest of a line may have a row of its own. That is then taken out of `waiting`, to count once."""
+    line = rest.line
+    if _is_a_whole_line(line):
+        return rest
     for other in waiting[:NEARBY_ROWS]:
-        is_same_line = other.line.ordered_quantity == rest.line.ordered_quantity
-        repeats = is_same_line and rest.line.due in (None, other.line.due)
-        if other.line.position == rest.line.position and (repeats or rest.quantity in (None, other.quantity)):
-            waiting.remove(other)
-            return Owed(other.line, other.quantity if rest.quantity is None else rest.quantity)
+        if other.line.position != line.position:
+            continue
+        ordered = other.line.ordered_quantity
+        is_same_size = ordered == line.ordered_quantity
+        repeats = is_same_size and bool(line.received or line.position) and line.due in (None, other.line.due)
+        if not repeats and rest.quantity not in (None, other.quantity):
+            continue
+        if rest.quantity and ordered and not is_same_size:
+            # Only a line number can show that a row with an order of its own is no other line.
+            if not line.position:
+                ledger.like_rests.append(other.line.row)
+                continue
+            ledger.taken_as_rests.append(other.line.row)
+        waiting.remove(other)
+        return Owed(other.line, other.quantity if rest.quantity is None else rest.quantity)
     return rest
+
+
+def _is_a_whole_line(line: Line) -> bool:
+    """Whether a row is sure to be an order line with all that came of it, and not one of its receipts."""
+    if line.received or line.unread_receipt or not line.ordered_quantity or line.received_quantity is None:
+        return False
+    if line.open_quantity is None:
+        return not line.reference and not line.ordered
+    return isclose(line.received_quantity + line.open_quantity, line.ordered_quantity)
 
 
 def _record(receipts: list[Line], owed: list[Owed], ledger: Ledger) -> None:

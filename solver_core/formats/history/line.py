@@ -27,6 +27,8 @@ class Line(NamedTuple):
     unread_order: str = ""
     unread_receipt: str = ""
     is_reversal: bool = False
+    # Whether its quantities were converted from packs to the unit of the stock.
+    is_converted: bool = False
 
     @property
     def has_come(self) -> bool:

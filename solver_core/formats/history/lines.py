@@ -5,6 +5,7 @@ from datetime import date
 from functools import cached_property
 from typing import get_args
 
+from solver_core.formats.history.balances import check_unread_quantities
 from solver_core.formats.history.dates import (
     OrderDates,
     first_of,
@@ -47,6 +48,8 @@ def read_lines(table: Table, today: date | None, *, only_history: bool) -> list[
         else:
             check_order_date(table, dates, movements)
             _note_receipt_column(table, holds)
+    if not only_history:
+        check_unread_quantities(table, quantities.ordered if any(quantities.ordered) else quantities.either)
     rows = _Rows(table, dates, quantities, statuses, movements, holds == "mixed", today)
     return rows.lines()
 
@@ -120,6 +123,7 @@ class _Rows:
                 state=states[row],
                 unread_order=unread_orders.get(row, ""),
                 unread_receipt=unread_receipts.get(row, ""),
+                is_converted=self.quantities.sizes[row] != 1,
             )
             lines.append(self._completed(line, row))
         return lines

@@ -6,7 +6,8 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from solver_core.estimates.orders import Delivery, OpenOrder
-from solver_core.formats.history.columns import QUANTITY_ROLES, counts_no_goods, purchase_layout
+from solver_core.formats.history.balances import counts_what_came
+from solver_core.formats.history.columns import QUANTITY_ROLES, purchase_layout
 from solver_core.formats.history.dates import is_no_date
 from solver_core.formats.history.ledger import NEGATIVE, Ledger, Owed, settle
 from solver_core.formats.history.line import Line
@@ -16,7 +17,6 @@ from solver_core.formats.history.outline import tidy_orders
 from solver_core.formats.messages import FileWarning, Warnings, bad_file, listed, printable, quoted
 from solver_core.formats.options import FileLimits
 from solver_core.formats.sheets.date_spellings import spelled
-from solver_core.formats.sheets.headings import Heading
 from solver_core.formats.sheets.reading import Reading
 from solver_core.formats.sheets.table import Table, read_table
 from solver_core.formats.sheets.units import PIECE, header_unit, suffixes
@@ -65,7 +65,6 @@ def read_purchases(content: bytes, options: PurchaseOptions, today: date, limits
     table.note_dropped([line.row for line, _ in owed if not line.item], "is open but names no item")
     owed = [entry for entry in owed if entry.line.item and entry.line.item not in faults]
     _warn_of_history(table, ledger)
-    _warn_of_unread_columns(table)
     _warn_of_sites(table)
     _warn_of_open_lines(table, [line for line, _ in owed], today)
     open_orders = [
@@ -101,7 +100,7 @@ def _faults(table: Table, lines: list[Line], owed: list[Owed]) -> dict[str, str]
             if not line.item and line.row in open_rows and table.columns["item"][index] is not None:
                 raise bad_file(bad_cells[line.row])
             faults.setdefault(line.item, bad_cells[line.row])
-        elif line.unread_receipt and line.state is None and not _counts_what_came(table):
+        elif line.unread_receipt and line.state is None and not counts_what_came(table):
             place = table.place("received", index)
             faults.setdefault(
                 line.item, f"{place}: {quoted(line.unread_receipt)} is no date, so the line may be open"
@@ -115,10 +114,6 @@ def _faults(table: Table, lines: list[Line], owed: list[Owed]) -> dict[str, str]
     return faults
 
 
-def _counts_what_came(table: Table) -> bool:
-    return bool(table.columns.keys() & {"received_quantity", "open_quantity"})
-
-
 def _warn_of_history(table: Table, ledger: Ledger) -> None:
     for reason, rows in ledger.skipped.items():
         if reason in _DROPPED:
@@ -130,21 +125,13 @@ def _warn_of_history(table: Table, ledger: Ledger) -> None:
     if rows := ledger.nearly_complete:
         message = f"row {min(rows)} was taken as complete, though a little of it has not come"
         table.warnings.add("nearly_complete", message, times=len(rows))
-
-
-def _warn_of_unread_columns(table: Table) -> None:
-    """Names the columns that may say what has come, where no column that was read says so."""
-    if _counts_what_came(table):
-        return
-    headings = (table.headings[position] for position in table.unread())
-    if titles := [heading.title for heading in headings if _may_say_what_came(heading)]:
-        advice = "if one is the quantity received or still open, name it with `columns`"
-        table.warnings.add("ignored_columns", f"the quantities in {listed(titles)} were not read; {advice}")
-
-
-def _may_say_what_came(heading: Heading) -> bool:
-    is_about_receipts = heading.means("received_quantity", "goods_receipt", "owed_quantity", "bare_owed")
-    return heading.mentions("quantity") or (is_about_receipts and counts_no_goods(heading))
+    for rows, reading in (
+        (ledger.taken_as_rests, "was taken as that rest, and counts once"),
+        (ledger.like_rests, "was taken as a line of its own, so both count"),
+    ):
+        if rows:
+            message = f"row {min(rows)} is for as much as another row of its order lacks; it {reading}"
+            table.warnings.add("rest_or_line", message, reading, len(rows))
 
 
 def _warn_of_sites(table: Table) -> None:
@@ -183,6 +170,10 @@ def _units(table: Table, owed: list[Owed]) -> dict[str, set[str]]:
     indices = {number: index for index, number in enumerate(table.numbers)}
     units = defaultdict(set)
     for line, _ in owed:
+        if line.is_converted:
+            message = f"the packs in row {line.row} were converted to the unit of the stock"
+            table.warnings.add("scaled", message, "packs")
+            continue
         index = indices[line.row]
         named = [table.columns["unit"][index]] if "unit" in table.columns else [*in_headers]
         named += [in_cells[key].get(table.columns[key][index]) for key in keys]

@@ -4,25 +4,29 @@ from typing import NamedTuple
 
 from pydantic import ValidationError
 
+from solver_core.formats.history.balances import Amounts, check_bare_balance, drop_partial_balance
 from solver_core.formats.history.columns import QUANTITY_ROLES
-from solver_core.formats.messages import quoted
 from solver_core.formats.options import DecimalMark
 from solver_core.formats.sheets.numbers import Numbers, read_numbers
 from solver_core.formats.sheets.table import Table
-from solver_core.formats.sheets.units import header_multiple, scaled, title_multiple
+from solver_core.formats.sheets.units import PIECE, header_multiple, scaled, title_multiple, unit_name
 
-Amounts = list[float | None]
-
+_SIZE_ROLES = ("in_stock_units", "unit_size")
 _LARGEST = 1e15
+_DIGITS = 6
 
 
 class Quantities(NamedTuple):
-    """By row. `either` was received if its row is a receipt, and else is on order."""
+    """By row. `either` was received if its row is a receipt, and else is on order.
+
+    Where the file tells how many units of the stock are in a pack, that is in `sizes`, and is multiplied out.
+    """
 
     ordered: Amounts
     received: Amounts
     open: Amounts
     either: Amounts
+    sizes: list[float]
 
 
 def read_quantities(table: Table, *, only_weights: bool) -> Quantities:
@@ -32,12 +36,8 @@ def read_quantities(table: Table, *, only_weights: bool) -> Quantities:
         table: With `faults` set.
         only_weights: Whether only their proportions matter, so that 1,250 need not be asked about.
     """
-    if table.columns.keys() >= {"open_quantity", "received_quantity"} and table.heading(
-        "open_quantity"
-    ).means("to_receive"):
-        # It is what a clerk has typed in for the next receipt.
-        table.unassign("open_quantity")
-    keys = [key for key in QUANTITY_ROLES if key in table.columns]
+    drop_partial_balance(table)
+    keys = [key for key in (*QUANTITY_ROLES, *_SIZE_ROLES) if key in table.columns]
     try:
         numbers = read_numbers(table, keys, table.options.decimal)
     except ValidationError:
@@ -52,6 +52,10 @@ def read_quantities(table: Table, *, only_weights: bool) -> Quantities:
     read = {
         key: _amounts(table, key, [None if n is None else float(n) for n in numbers[key]]) for key in keys
     }
+    if "open_quantity" in read:
+        check_bare_balance(table, read, only_weights=only_weights)
+    sizes = _unit_sizes(table, read)
+    read = {key: list(map(_times, read[key], sizes)) for key in QUANTITY_ROLES if key in table.columns}
     ordered = read.get("ordered_quantity")
     received = read.get("received_quantity")
     either = read.get("quantity")
@@ -60,8 +64,6 @@ def read_quantities(table: Table, *, only_weights: bool) -> Quantities:
         received = [None if day is None else amount for amount, day in zip(either, dates, strict=True)]
     elif either and not ordered and (received or "open_quantity" in read):
         ordered = either
-    if ordered and "open_quantity" in read and not only_weights:
-        _reject_more_than_ordered(table, ordered, read["open_quantity"])
     if ordered and "cancelled_quantity" in read:
         ordered = list(map(_less, ordered, read["cancelled_quantity"]))
     still_open = read.get("open_quantity", nothing)
@@ -79,9 +81,33 @@ def read_quantities(table: Table, *, only_weights: bool) -> Quantities:
         rows = zip(received, returned, still_open, strict=True)
         still_open = [0 if back and not kept and rest is None else rest for kept, back, rest in rows]
     is_alone = either and not ordered and not received
-    return Quantities(
-        ordered or nothing, received or nothing, still_open, either if either and is_alone else nothing
-    )
+    either = either if either and is_alone else nothing
+    return Quantities(ordered or nothing, received or nothing, still_open, either, sizes)
+
+
+def _unit_sizes(table: Table, read: dict[str, Amounts]) -> list[float]:
+    """For each row that is ordered in packs, the units of the stock in one. 1 where that is not told."""
+    if "unit" not in table.columns:
+        return [1.0] * len(table.numbers)
+    sizes = read.get("unit_size") or _implied_sizes(table, read)
+    packs = {cell for cell in table.distinct("unit") if unit_name(cell) != PIECE}
+    rows = zip(sizes, table.columns["unit"], strict=True)
+    return [size if unit in packs and size and size > 0 else 1.0 for size, unit in rows]
+
+
+def _implied_sizes(table: Table, read: dict[str, Amounts]) -> Amounts:
+    """From a line's quantity in both units. One of the two may be only a receipt's or a call-off's."""
+    key = "ordered_quantity" if "ordered_quantity" in read else "quantity"
+    lists_receipts = "received" in table.columns and not table.heading("received").means("delivery_date")
+    has_both = read.keys() >= {key, "in_stock_units"}
+    if not has_both or lists_receipts or table.heading(key).means("scheduled_quantity"):
+        return [None] * len(table.numbers)
+    rows = zip(read["in_stock_units"], read[key], strict=True)
+    return [units / packs if units and packs else None for units, packs in rows]
+
+
+def _times(amount: float | None, size: float) -> float | None:
+    return amount if amount is None or size == 1 else round(amount * size, _DIGITS)
 
 
 def _multiplied_out(table: Table, key: str, numbers: Numbers) -> Numbers:
@@ -90,19 +116,6 @@ def _multiplied_out(table: Table, key: str, numbers: Numbers) -> Numbers:
     if multiple > 1:
         table.warnings.add("scaled", f"{table.header_place(key)} was multiplied by {multiple:,}")
     return scaled(numbers, multiple)
-
-
-def _reject_more_than_ordered(table: Table, ordered: Amounts, still_open: Amounts) -> None:
-    """A bare "Balance" or "Open" may be money."""
-    if table.layout.roles["open_quantity"].named or table.heading("open_quantity").mentions("quantity"):
-        return
-    if not table.heading("open_quantity").means("bare_owed", "open_quantity"):
-        return
-    for row, (whole, rest) in enumerate(zip(ordered, still_open, strict=True)):
-        if whole and rest and rest > whole > 0:
-            cell = quoted(table.columns["open_quantity"][row])
-            message = f"{cell} is more than was ordered, and may be money; if so, set `ignore_columns`"
-            table.reject(row, f"{table.place('open_quantity', row)}: {message}")
 
 
 def _is_the_receipts_own(table: Table) -> bool:

@@ -31,11 +31,23 @@ def what_receipt_column_holds(
 ) -> Holds:
     """A "Delivery Date" is often the promised one, and a "Posting Date" may be the order's own."""
     heading = table.heading("received")
-    if table.layout.roles["received"].named or not heading.means("delivery_date", "posting_date"):
+    if table.layout.roles["received"].named:
         return "receipts"
+    if not heading.means("delivery_date", "posting_date"):
+        return "mixed" if _dates_what_is_to_come(table, dates, quantities, today) else "receipts"
     if heading.means("posting_date"):
         return "order dates" if _is_posted_with_the_order(table, dates) else "receipts"
     return "due dates" if _is_promised(table, dates, quantities, statuses, today) else "mixed"
+
+
+def _dates_what_is_to_come(
+    table: Table, dates: OrderDates, quantities: Quantities, today: date | None
+) -> bool:
+    """Some systems call the day on which goods are expected their "Receipt Date"."""
+    if today is None or other_due_columns(table):
+        return False
+    rows = zip(dates.received, quantities.ordered, quantities.received, strict=True)
+    return any(day and day > today and came is not None and came < (whole or 0) for day, whole, came in rows)
 
 
 def _is_promised(

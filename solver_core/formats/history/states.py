@@ -56,6 +56,10 @@ def read_statuses(table: Table) -> list[Status | None]:
             }
     for key in table.keys("received_flag"):
         by_column[key] = {cell: "closed" if means(cell, "yes") else "awaited" for cell in table.distinct(key)}
+    for key in table.keys("open_flag"):
+        by_column[key] = {cell: "closed" for cell in table.distinct(key) if means(cell, "no")}
+    for key in table.keys("deleted_flag"):
+        by_column[key] = {"L": "cancelled"}
     if not by_column:
         return [None] * len(table.numbers)
     rows = list(zip(*(map(by_column[key].get, table.columns[key]) for key in by_column), strict=True))
