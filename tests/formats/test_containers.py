@@ -10,6 +10,7 @@ from solver_core.formats.options import FileLimits
 from tests.formats.containers import ERROR, WRITERS, as_html, as_ods, as_xls, as_xlsb
 from tests.formats.sheets import WEEKS, demands, edited, packed, refused, unpacked, workbook
 
+CODE = 'office:value-type="float" office:value="7" calcext:value-type="float"'
 ROWS = [
     ["Plan"],
     [None],
@@ -52,7 +53,8 @@ def test_merged_cells_and_hidden_sheets_of_an_old_workbook():
 def test_a_web_page_with_spans_and_open_tags():
     page = """<meta charset="windows-1250"><h1>Plan</h1><!-- <td>x --><TABLE>
         <TR><TH rowspan=2>Indeks<TH colspan="2">2027<TR><TH>sty<TH>lut
-        <TR><TD rowspan=2><b>Łożysko</b><TD>1&nbsp;250<TD>2<TR><TD>1<TD><p>3</p></TABLE>"""
+        <TR><TD rowspan=2><b>Łożysko</b><TD>1&nbsp;250<TD><comment>why?</comment>2
+        <TR><TD>1<TD><p>3</p></TABLE>"""
     assert demands(page.encode("cp1250")) == {"Łożysko": [1251, 5]}
 
 
@@ -79,6 +81,41 @@ def test_a_password_and_damage_are_told_apart():
     start = b"\xd0\xcf\x11\xe0" + bytes(600)
     assert "is damaged" in refused(start)
     assert "has a password" in refused(start + "EncryptedPackage".encode("utf-16-le"))
+    assert "has a password" in refused(start + b"\x09\x08\x10\x00\x00\x06\x05\x00" + bytes(12) + b"\x2f\x00")
+    manifest = {"META-INF/manifest.xml": b"<manifest:encryption-data/>"}
+    assert "has a password" in refused(packed(unpacked(as_ods(ROWS)) | manifest))
+
+
+def ods_with(attributes, inside):
+    """Adds a row of item 007, with one cell of demand."""
+    cells = [
+        "<table:table-cell/>",
+        f"<table:table-cell {CODE}><text:p>007</text:p></table:table-cell>",
+        f"<table:table-cell {attributes}>{inside}</table:table-cell>",
+    ]
+    row = f"<table:table-row>{''.join(cells)}</table:table-row></table:table>"
+    return edited(as_ods(ROWS), b"</table:table>", row.encode(), "content.xml")
+
+
+@pytest.mark.parametrize("comment", ["", "<office:annotation><text:p>why?</text:p></office:annotation>"])
+def test_an_error_as_libreoffice_saves_it_is_no_demand_of_zero(comment):
+    error = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
+    assert "Fehler:502" in refused(ods_with(error, f"{comment}<text:p>Fehler:502</text:p>"), defaults=WEEKS)
+
+
+def test_an_error_in_a_short_record_is_no_demand_of_zero():
+    """Such a record has no column, and follows the cell on its left."""
+    parts = unpacked(as_xlsb(ROWS))
+    sheet = next(name for name in parts if name.endswith("sheet1.bin"))
+    end_of_cells = b"\x92\x01\x00"
+    content = edited(
+        as_xlsb([*ROWS, [None, "B", 1]]), end_of_cells, b"\x0e\x05\0\0\0\0\x2a" + end_of_cells, sheet
+    )
+    assert "cell D6 (row 6" in refused(content, defaults=WEEKS)
+
+
+def test_a_code_in_an_ods_file_keeps_its_zeros():
+    assert demands(ods_with(CODE, "<text:p>7</text:p>"), defaults=WEEKS)["007"] == [7, 0]
 
 
 def test_an_inline_string_with_a_value_too_and_a_lowercase_reference():

@@ -10,11 +10,11 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
+from itertools import islice
 
-from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-# Exit codes.
-HAS_PASSWORD = 3
+# An exit code.
 TOO_LARGE = 4
 _ROWS_AT_ONCE = 1_000
 
@@ -50,7 +50,7 @@ def _sheets(content: bytes, wanted: str, most_bytes: int) -> list[object]:
             sheet = book.get_sheet_by_name(about.name)
             merges = sheet.merged_cell_ranges
             rows = _rows(sheet)
-            while run := [row for _, row in zip(range(_ROWS_AT_ONCE), rows, strict=False)]:
+            while run := list(islice(rows, _ROWS_AT_ONCE)):
                 runs.append(marshal.dumps(run))
                 most_bytes -= len(runs[-1])
                 if most_bytes < 0:
@@ -68,8 +68,6 @@ def main(wanted: str, most_mb: str, memory_mb: str) -> None:
     try:
         sheets = _sheets(sys.stdin.buffer.read(), bytes.fromhex(wanted).decode(), int(most_mb) * 2**20)
         sys.stdout.buffer.write(marshal.dumps(sheets))
-    except PasswordError:
-        sys.exit(HAS_PASSWORD)
     except MemoryError:
         sys.exit(TOO_LARGE)
 

@@ -1,6 +1,7 @@
 """The worksheets of .xls, .xlsb and .ods files, which python-calamine reads."""
 
 import marshal
+import re
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -14,20 +15,23 @@ from solver_core.formats.messages import bad_file
 from solver_core.formats.options import FileLimits
 from solver_core.formats.sheets import calamine_process
 from solver_core.formats.sheets.error_cells import Marked
-from solver_core.formats.sheets.rows import MOST_COLUMNS, Cell, Merge, RawSheet, Row, chosen_sheets
-from solver_core.formats.sheets.xlsx_parts import damaged
+from solver_core.formats.sheets.rows import Cell, Merge, RawSheet, Row, check_width, chosen_sheets
+from solver_core.formats.sheets.xlsx_parts import damaged, locked
 
 _MOST_SECONDS = 60
 _number = attrgetter("number")
 _LEAST_MEMORY_MB = 300
-_PASSWORD = "has a password; save it with none"
-_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+# An encrypted .xlsx or .xlsb, or the BIFF record FILEPASS at a workbook's start.
+_ENCRYPTED = re.compile(
+    "EncryptedPackage".encode("utf-16-le") + rb"|\x09\x08\x10\x00\x00\x06\x05\x00.{12}(?:\x86\0\0\0)?\x2f\0",
+    re.DOTALL,
+)
 
 
 def calamine_sheets(book: Marked, sheet: str | None, limits: FileLimits) -> Iterator[RawSheet]:
     """The sheet named, else all that are visible."""
-    if _ENCRYPTED in book.content:
-        raise bad_file(_PASSWORD)
+    if _ENCRYPTED.search(book.content):
+        locked()
     sheets = {name: rest for name, *rest in _read(book.content, sheet, limits)}
     marked = {name: runs for name, *_, runs in _read(book.marked, sheet, limits)} if book.marked else {}
     for name in chosen_sheets({name: about[0] for name, about in sheets.items()}, sheet):
@@ -50,8 +54,6 @@ def _read(content: bytes, sheet: str | None, limits: FileLimits) -> Any:
         )
     except subprocess.TimeoutExpired:
         raise bad_file("takes too long to read; save it as .xlsx or .csv") from None
-    if done.returncode == calamine_process.HAS_PASSWORD:
-        raise bad_file(_PASSWORD)
     if done.returncode == calamine_process.TOO_LARGE or b"memory allocation" in done.stderr:
         remedy = "delete any stray cell far from the table, name one `sheet`, or save it as .xlsx or .csv"
         raise bad_file(f"spans too many cells; {remedy}")
@@ -62,8 +64,7 @@ def _rows(runs: list[bytes]) -> Iterator[Row]:
     known: dict[Cell, Cell] = {}
     for run in runs:
         for number, written in marshal.loads(run):
-            if len(written) > MOST_COLUMNS:
-                raise bad_file(f"row {number} has more than {MOST_COLUMNS:,} columns")
+            check_width(number, len(written))
             cells = {
                 at: date.fromordinal(*cell) if type(cell) is list else cell for at, cell in written.items()
             }

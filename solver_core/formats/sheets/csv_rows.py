@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import compress
 
 from solver_core.formats.messages import bad_file
-from solver_core.formats.sheets.rows import MOST_COLUMNS, Cell, RawSheet, Row
+from solver_core.formats.sheets.rows import MOST_COLUMNS, Cell, RawSheet, Row, check_width
 
 _SEPARATORS = ",;\t|"
 _EXCEL_HINT = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n', re.IGNORECASE)
@@ -48,7 +48,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
 
 def _cells(number: int, fields: list[str], clean: Callable[[str], str]) -> dict[int, Cell]:
     if len(fields) > MOST_COLUMNS and (len(fields) > _MOST_FIELDS or any(fields[MOST_COLUMNS:])):
-        raise bad_file(f"row {number} has more than {MOST_COLUMNS:,} columns")
+        check_width(number, len(fields))
     texts = list(map(clean, fields))
     return dict(compress(enumerate(texts), texts))
 

@@ -2,11 +2,12 @@
 
 import io
 import re
+from itertools import islice
 from typing import NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from solver_core.formats.sheets.xlsx_cells import UNCALCULATED
-from solver_core.formats.sheets.xlsx_parts import Package
+from solver_core.formats.sheets.xlsx_parts import Package, locked
 
 ERROR = "#ERROR!"
 _CODE = rb"[\x00\x07\x0f\x17\x1d\x24\x2a\x2b]"
@@ -18,11 +19,15 @@ _XLS_FORMULA_EMPTY = re.compile(_XLS_FORMULA + rb"\x03(\x00{5}\xff\xff)", re.DOT
 # The formula token for "", without which a workbook's formulas can hardly give it.
 _XLS_EMPTY_TEXT = b"\x17\x00\x00"
 _LONGEST_FORMULA = 200
-# The records BrtCellError and BrtFmlaError, and those for truth values.
-_XLSB_TRUTHS = {3: 4, 11: 10}
-_ODS_CELL = re.compile(rb"<table:table-cell\b([^<>]*?)(?:/>|>(<text:p>[^<]*</text:p>)?)")
-_ODS_VALUE = re.compile(rb' office:(?:value-type|value|string-value)="[^"]*"')
-_ODS_ERROR = re.compile(rb"<text:p>(#[A-Z]|Err:\d)")
+_FORMULAS_TRIED = 100
+# The records BrtCellError, BrtFmlaError and BrtShortError, and those for truth values.
+_XLSB_TRUTHS = {3: 4, 11: 10, 14: 15}
+_ODS_COMMENT = re.compile(rb"<office:annotation(?: [^<>]*)?(?<!/)>.*?(?:</office:annotation>|\Z)", re.DOTALL)
+_ODS_CELL = re.compile(rb"<table:table-cell\b([^<>]*?)(?:/>|>\s*(<text:p>[^<]*</text:p>)?)")
+_ODS_VALUE = re.compile(rb' (?:office|calcext):(?:value-type|value|string-value)="[^"]*"')
+# An error, or a code with zeros in front.
+_ODS_TEXT = re.compile(rb"<text:p>(#[A-Z]|Err:\d|0\d+<)")
+_ODS_TEXT_TYPES = re.compile(rb'value-type="(?:error|percentage)"')
 
 
 class Marked(NamedTuple):
@@ -38,16 +43,11 @@ def marked_xls(content: bytes) -> Marked:
     marked = _XLS_FORMULA_ERROR.sub(b"\\1\x01\\2", _XLS_ERROR.sub(b"\\1\x00", content))
     if marked != content:
         return Marked(content, marked)
-    formulas = [
-        content[match.end() : match.end() + _LONGEST_FORMULA] for match in _first_empty_formulas(content)
-    ]
+    empty = islice(_XLS_FORMULA_EMPTY.finditer(content), _FORMULAS_TRIED)
+    formulas = [content[match.end() : match.end() + _LONGEST_FORMULA] for match in empty]
     if formulas and not any(_XLS_EMPTY_TEXT in _tokens(formula) for formula in formulas):
         return Marked(content, _XLS_FORMULA_EMPTY.sub(b"\\1\x01\\2", content), UNCALCULATED)
     return Marked(content)
-
-
-def _first_empty_formulas(content: bytes) -> list[re.Match[bytes]]:
-    return [match for _, match in zip(range(100), _XLS_FORMULA_EMPTY.finditer(content), strict=False)]
 
 
 def _tokens(rest: bytes) -> bytes:
@@ -82,9 +82,12 @@ def _with_truths(sheet: bytes) -> bytes:
 
 
 def marked_ods(package: Package) -> Marked:
-    """Here errors, percentages and cells with no type can be turned into the text that they show."""
+    """Here errors, percentages, codes and cells with no type can be turned into the text that they show."""
     parts = package.unpacked()
-    return Marked(_packed(parts | {"content.xml": _ODS_CELL.sub(_as_shown, parts.get("content.xml", b""))}))
+    if b":encryption-data" in parts.get("META-INF/manifest.xml", b""):
+        locked()
+    cells = _ODS_COMMENT.sub(b"", parts.get("content.xml", b""))
+    return Marked(_packed(parts | {"content.xml": _ODS_CELL.sub(_as_shown, cells)}))
 
 
 def _as_shown(cell: re.Match[bytes]) -> bytes:
@@ -94,7 +97,7 @@ def _as_shown(cell: re.Match[bytes]) -> bytes:
     if not is_typed and not shown and b"table:formula=" in attributes and cell[0].endswith(b"/>"):
         text = b' office:value-type="string" office:string-value="%s"/>' % UNCALCULATED.encode()
         return b"<table:table-cell" + attributes + text
-    if shown and (not is_typed or _ODS_ERROR.match(shown) or b'-type="percentage"' in attributes):
+    if shown and (not is_typed or _ODS_TEXT.match(shown) or _ODS_TEXT_TYPES.search(attributes)):
         return b'<table:table-cell%s office:value-type="string">%s' % (_ODS_VALUE.sub(b"", attributes), shown)
     return cell[0]
 

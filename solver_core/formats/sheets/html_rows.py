@@ -8,13 +8,12 @@ from collections.abc import Iterator
 from functools import lru_cache
 from html import unescape
 
-from solver_core.formats.messages import bad_file
 from solver_core.formats.sheets.csv_rows import cleaned
-from solver_core.formats.sheets.rows import MOST_COLUMNS, Cell, Merge, RawSheet, Row
+from solver_core.formats.sheets.rows import Cell, Merge, RawSheet, Row, check_width
 
 # An opening that never closes runs to the end, so that no text is scanned twice.
 _TAG = re.compile(
-    r"<!--.*?(?:-->|\Z)|<(head|script|style|xml)\b.*?(?:</\1\s*>|\Z)"
+    r"<!--.*?(?:-->|\Z)|<(head|script|style|xml|comment)\b.*?(?:</\1\s*>|\Z)"
     r"|<(/?)(t[dhr]|table|caption|h[1-6]|p|div|br)\b([^>]*)>?",
     re.IGNORECASE | re.DOTALL,
 )
@@ -73,8 +72,7 @@ class _Page:
             self._column += 1
         spans = {kind.lower(): int(count) for kind, count in _SPAN.findall(attributes)} if attributes else {}
         self._next_column = self._column + max(spans.get("col", 1), 1)
-        if self._next_column > MOST_COLUMNS:
-            raise bad_file(f"row {self._number} has more than {MOST_COLUMNS:,} columns")
+        check_width(self._number, self._next_column)
         if spans.get("row", 1) > 1:
             last = self._number + spans["row"] - 1
             self._reached |= dict.fromkeys(range(self._column, self._next_column), last)

@@ -40,6 +40,11 @@ class RawSheet(NamedTuple):
     merges: Sequence[Merge] = ()
 
 
+def check_width(row: int, columns: int) -> None:
+    if columns > MOST_COLUMNS:
+        raise bad_file(f"row {row} has more than {MOST_COLUMNS:,} columns")
+
+
 def cell_name(row: int, column: int) -> str:
     """Such as C7."""
     return f"{column_letters(column)}{row}"

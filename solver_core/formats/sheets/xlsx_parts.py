@@ -44,6 +44,10 @@ def damaged(*_: object) -> NoReturn:
     raise bad_file("is damaged, or is not a workbook; save it again as .xlsx or .csv") from None
 
 
+def locked() -> NoReturn:
+    raise bad_file("has a password; save it with none")
+
+
 class Handler:
     """Takes the events of one part. A subclass keeps `depth`, and clears `pieces` to collect some text."""
 

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from datetime import date
 
-from solver_core.formats.messages import bad_file
-from solver_core.formats.sheets.rows import MOST_COLUMNS, Cell, Merge, RawSheet, Row, chosen_sheets
+from solver_core.formats.sheets.rows import Cell, Merge, RawSheet, Row, check_width, chosen_sheets
 from solver_core.formats.sheets.xlsx_cells import UNCALCULATED
-from solver_core.formats.sheets.xlsx_parts import Handler, feed, local
+from solver_core.formats.sheets.xlsx_parts import Handler, damaged, feed, local
 
 _CHUNK = 2**15
 
@@ -62,8 +61,9 @@ class _Workbook(Handler):
     def _start_cell(self, given: dict[str, str]) -> None:
         self._column = int(given.get("Index", self._next_column + 1)) - 1
         self._next_column = self._column + 1 + int(given.get("MergeAcross", 0))
-        if not 0 <= self._column < MOST_COLUMNS:
-            raise bad_file(f"row {self._number} has more than {MOST_COLUMNS:,} columns")
+        if self._column < 0:
+            damaged()
+        check_width(self._number, self._column + 1)
         if "Formula" in given:
             self._cells[self._column] = UNCALCULATED
         if down := int(given.get("MergeDown", 0)):
@@ -89,8 +89,8 @@ class _Workbook(Handler):
 
 def _value(kind: str, text: str) -> Cell:
     try:
-        return (
-            float(text) if kind == "Number" else date.fromisoformat(text[:10]) if kind == "DateTime" else text
-        )
+        if kind == "DateTime":
+            return date.fromisoformat(text[:10])
+        return float(text) if kind == "Number" else text
     except ValueError:
         return text
