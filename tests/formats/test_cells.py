@@ -62,6 +62,11 @@ def test_other_numbers_settle_the_decimal_mark():
     assert "ambiguous" in refused(numbers("1,250", "2,5", "2.5"))
 
 
+def test_money_that_is_not_read_shows_the_decimal_mark_and_a_line_number_does_not():
+    assert only("period;demand;Betrag\n1;1.200;3,50\n").demand == (1200,)
+    assert "ambiguous" in refused("period;demand;Pos\n1;1.200;3.1\n")
+
+
 def test_a_number_against_the_option_is_refused():
     assert "with a decimal comma" in refused(numbers("2.5"), decimal="comma")
 

@@ -52,6 +52,9 @@ SAVED = {
     "day numbers": lambda: workbook([ROWS[0], ["A", 46391, 1.25], ["A", 46404.5, 7]]),
     "wrong dimension": lambda: edited(BOOK, b'ref="A1:C3"', b'ref="A1"'),
     "calculated formula": lambda: edited(BOOK, b"<v>7</v>", b"<f>3+4</f><v>7</v>"),
+    "cell in a comment": lambda: edited(BOOK, b"</row></s", b'<!--<c r="C3"><v>9</v></c>--></row></s'),
+    "cell with no name": lambda: edited(BOOK, b'<c r="C3"', b"<c"),
+    "styled empty cell": lambda: edited(BOOK, b"</row></s", b'<c r="D3" s="1"/></row></s'),
     "stray far cell": lambda: workbook(ROWS, lambda book: book.active.cell(2**20, 2**14, "x")),
     "cover sheet": lambda: workbook(ROWS, lambda book: book.create_sheet("Notes", 0).append(["Read me"])),
 }

@@ -1,17 +1,21 @@
 """Columns of numbers, each read with one decimal mark."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from math import isfinite
 from typing import TypeVar
 
 from solver_core.formats.messages import Choice, doubt, quoted
 from solver_core.formats.options import DecimalMark
+from solver_core.formats.sheets.contents import sample
 from solver_core.formats.sheets.number_spellings import QUANTITY_UNITS, Readings, readings, with_unit
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.table import Key, Table
+from solver_core.problem.fields import as_written
 
 Numbers = list[Decimal | None]
+Values = dict[Cell | None, Decimal]
 AnyKey = TypeVar("AnyKey", bound=Key)
 
 
@@ -33,22 +37,25 @@ def read_numbers(
         lenient: Gives None for a cell that is no number or can be read in two ways, and rejects nothing.
     """
     known: dict[Sequence[str], dict[Cell, Readings]] = {}
-    read: dict[Key, dict[Cell, Readings]] = {}
+    sure: dict[Key, Values] = {}
+    written: dict[Key, dict[Cell, Readings]] = {}
     for key in keys:
         allowed = (units or {}).get(key, QUANTITY_UNITS)
-        read[key] = _readings_of(table.distinct(key), allowed, known.setdefault(allowed, {}))
-    if lenient:
-        sure = {key: {cell: {*r.values()} for cell, r in read[key].items()} for key in keys}
-        values = {key: {cell: min(v) for cell, v in sure[key].items() if len(v) == 1} for key in keys}
-        return {
-            key: [None if cell is None else values[key].get(cell) for cell in table.column(key)]
-            for key in keys
-        }
-    shown = {key: {next(iter(r)) for r in read[key].values() if len(r) == 1} for key in keys}
+        cells = table.distinct(key)
+        sure[key] = {cell: as_written(cell) for cell in cells if isinstance(cell, float) and isfinite(cell)}
+        texts = [cell for cell in cells if cell not in sure[key]]
+        written[key] = _readings_of(texts, allowed, known.setdefault(allowed, {}))
+    shown = {key: _marks_shown(written[key].values()) for key in keys}
     anywhere: set[DecimalMark] = set().union(*shown.values())
-    return {
-        key: _column(table, key, read[key], {mark} if mark else shown[key] or anywhere, mark) for key in keys
-    }
+    numbers = {}
+    for key in keys:
+        values = sure.pop(key)
+        if lenient:
+            values |= {cell: min(read.values()) for cell, read in written[key].items() if _is_sure(read)}
+        else:
+            values |= _values(table, key, written[key], {mark} if mark else shown[key] or anywhere, mark)
+        numbers[key] = list(map(values.get, table.column(key)))
+    return numbers
 
 
 def _readings_of(
@@ -61,23 +68,39 @@ def _readings_of(
     return {cell: known[cell] for cell in cells}
 
 
-def _column(
+def _marks_shown(cells: Iterable[Readings]) -> set[DecimalMark]:
+    return {next(iter(read)) for read in cells if len(read) == 1}
+
+
+def _is_sure(read: Readings) -> bool:
+    return len(set(read.values())) == 1
+
+
+def _values(
     table: Table, key: Key, read: Mapping[Cell, Readings], marks: set[DecimalMark], given: DecimalMark | None
-) -> Numbers:
+) -> Values:
+    """Rejects the cells that are no number. `marks` are those that the file shows."""
+    if not marks and not all(_is_sure(options) for options in read.values() if options):
+        marks = _marks_of_money(table)
     only = next(iter(marks)) if len(marks) == 1 else None
-    values: dict[Cell | None, Decimal] = {}
+    values: Values = {}
     faults: dict[Cell | None, str] = {}
     for cell, options in read.items():
         if only in options:
             values[cell] = options[only]
         elif not options or given:
-            faults[cell] = (
-                f"expected a number{f' with a decimal {given}' if options else ''}, not {quoted(cell)}"
-            )
+            how = f" with a decimal {given}" if options else ""
+            faults[cell] = f"expected a number{how}, not {quoted(cell)}"
         else:
             values[cell] = _settle(table, key, cell, options, marks)
     table.reject_cells(key, faults)
-    return list(map(values.get, table.column(key)))
+    return values
+
+
+def _marks_of_money(table: Table) -> set[DecimalMark]:
+    """Prices and amounts show the mark, even if they are not read. In other columns 1.2 may be a code."""
+    money = (at for at in table.unread() if any(map(table.headings[at].mentions, ("money", "price"))))
+    return _marks_shown(readings(cell) for at in money for cell in sample(table.cells[at]))
 
 
 def _has_dotted_dates(table: Table) -> bool:
@@ -87,7 +110,7 @@ def _has_dotted_dates(table: Table) -> bool:
 
 
 def _settle(table: Table, key: Key, cell: Cell, options: Readings, marks: set[DecimalMark]) -> Decimal:
-    if len(set(options.values())) == 1:
+    if _is_sure(options):
         return next(iter(options.values()))
     if table.separator == "," and not marks and "." in str(cell):
         message = f"in column {quoted(table.title(key))}, {quoted(cell)} was read with a decimal point"

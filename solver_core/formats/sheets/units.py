@@ -54,7 +54,7 @@ def _remarks(heading: Heading) -> list[str]:
 
 def suffixes(table: Table, key: Key, units: Sequence[str] = QUANTITY_UNITS) -> dict[Cell | None, str]:
     """The unit of each cell that ends in one, such as "10 PC"."""
-    texts = (cell for cell in table.distinct(key) if isinstance(cell, str) and not cell[-1].isdigit())
+    texts = (cell for cell in table.texts(key) if not cell[-1].isdigit())
     return {cell: unit for cell in texts if (unit := with_unit(cell, units)[1])}
 
 

@@ -5,9 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache, lru_cache, partial
+from itertools import compress, repeat
+from operator import ne
 
 from solver_core.formats.messages import bad_file
-from solver_core.formats.sheets.rows import MOST_COLUMNS, Cell, Merge, Row
+from solver_core.formats.sheets.rows import Cell, Merge, Row, check_width
 from solver_core.formats.sheets.xlsx_parts import Handler, damaged, local
 
 Style = Callable[[float], Cell]
@@ -15,8 +17,12 @@ Style = Callable[[float], Cell]
 UNCALCULATED = "#FORMULA! (not calculated; open and save the file)"
 _MOST_STRINGS = 2_000_000
 _LONGEST_TEXT = 2**15
-_NOT_PLAIN = (b"<f", b"<is", b"<!", b"<v ", b'"str"', b'"inlineStr"')
-_NUMBERS_REMEMBERED = 2**16
+_VALUES_REMEMBERED = 2**16
+# Numbers, shared strings and empty cells, as spreadsheets write them.
+_PLAIN_RUN = re.compile(
+    rb'(?:<c r="[A-Z]{1,3}+\d++"(?: s="\d++")?+(?: t="[ns]")?+(?:><v>[\d.Ee+-]++</v></c>|/>))++'
+)
+_PLAIN_CELL = re.compile(r'c r="([A-Z]++)\d++"(?: s="(\d++)")?+(?: t="(.)")?+(?:>v>([^/]++))?+')
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _AREA = re.compile(r"([A-Za-z]{1,3})(\d{1,7}):[A-Za-z]{1,3}(\d{1,7})")
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general', re.IGNORECASE)
@@ -112,17 +118,13 @@ class Worksheet(_Texts):
         self.cell: dict[str, str] = {}
         self.formula = False
         # Equal numbers become one object, and a date is worked out once.
-        self._number = lru_cache(maxsize=_NUMBERS_REMEMBERED)(self._styled)
+        self._value = lru_cache(maxsize=_VALUES_REMEMBERED)(self._read_value)
 
     def prepared(self, chunk: bytes) -> bytes:
-        """Writes plain cells such as `<c r="A1"><v>5</v></c>` as `<c r="A1" v="5"/>`, to halve the events."""
-        start = chunk.find(b"<c ")
-        stop = chunk.rfind(b"</c>") + len(b"</c>")
-        cells = chunk[start:stop]
-        is_plain = cells.count(b'"><v>') == cells.count(b"</v></c>") == cells.count(b"</v>")
-        if not 0 <= start < stop or not is_plain or any(mark in cells for mark in _NOT_PLAIN):
+        """Makes one text of each run of plain cells, since the parser's events take most of the time."""
+        if b"<![CDATA[" in chunk:
             return chunk
-        return chunk[:start] + cells.replace(b'"><v>', b'" v="').replace(b"</v></c>", b'"/>') + chunk[stop:]
+        return _PLAIN_RUN.sub(lambda run: b"<plain>%b</plain>" % run[0].replace(b"<", b""), chunk)
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.depth += 1
@@ -133,7 +135,7 @@ class Worksheet(_Texts):
             tag = local(tag)
         if tag == "c":
             self.cell = attributes
-            self.text = attributes.get("v", "")
+            self.text = ""
             self.formula = False
         elif tag == "row" and self.depth == 3:
             self.number = int(attributes.get("r", self.number + 1))
@@ -157,33 +159,43 @@ class Worksheet(_Texts):
         if tag == "v":
             self.text = self.text or "".join(self.pieces)
         elif tag == "c":
-            name = self.cell.get("r")
-            self.column = _column_of(name.rstrip("0123456789")) if name else self.column + 1
-            if (self.text or self.formula) and (value := self._value()) != "":
-                self.cells[self.column] = value
-                if len(self.cells) > MOST_COLUMNS:
-                    raise bad_file(f"row {self.number} has more than {MOST_COLUMNS:,} columns")
+            self._end_cell()
+        elif tag == "plain":
+            self._end_plain_cells()
         elif tag == "row" and self.cells:
             self.rows.append(Row(self.number, self.cells))
             self.cells = {}
         else:
             self.end_of_text(tag)
 
-    def _value(self) -> Cell:
+    def _end_cell(self) -> None:
+        name = self.cell.get("r")
+        self.column = _column_of(name.rstrip("0123456789")) if name else self.column + 1
         kind = self.cell.get("t", "n")
-        text = self.text
+        if self.formula and kind == "n" and (not self.text or (self.text == "0" and self.lookups.stale)):
+            self.cells[self.column] = UNCALCULATED
+        elif (value := self._value(self.cell.get("s", ""), kind, self.text)) != "":
+            self.cells[self.column] = value
+        check_width(self.number, len(self.cells))
+
+    def _end_plain_cells(self) -> None:
+        letters, styles, kinds, texts = zip(*_PLAIN_CELL.findall("".join(self.pieces)), strict=True)
+        values = list(map(self._value, styles, kinds, texts))
+        cells = zip(map(_column_of, letters), values, strict=True)
+        self.cells.update(compress(cells, map(ne, values, repeat(""))))
+        self.column = _column_of(letters[-1])
+        check_width(self.number, len(self.cells))
+
+    def _read_value(self, style_id: str, kind: str, text: str) -> Cell:
+        if not text:
+            return ""
         if kind == "s":
             return self.lookups.strings[int(text)]
         if kind == "b":
             return "TRUE" if text == "1" else "FALSE"
-        if kind != "n":
+        if kind not in ("n", ""):
             return _unescaped(text)
-        if self.formula and (not text or (text == "0" and self.lookups.stale)):
-            return UNCALCULATED
-        return self._number(text, self.cell.get("s", "0"))
-
-    def _styled(self, text: str, style_id: str) -> Cell:
-        style = self.lookups.styles.get(style_id)
+        style = self.lookups.styles.get(style_id or "0")
         return style(float(text)) if style else float(text)
 
 
