@@ -8,7 +8,8 @@ from solver_core.estimates.orders import Delivery, OpenOrder
 from solver_core.formats.history.purchases import Purchases
 from solver_core.formats.messages import Warnings, listed, quoted
 from solver_core.formats.sheet_items import SheetItem, SheetItems
-from solver_core.formats.sheets.units import unit_name
+from solver_core.formats.sheets.units import PIECE, unit_name
+from solver_core.formats.words import means
 from solver_core.runs.matching import Names
 
 _SAME_AMOUNT = 1e-3
@@ -22,6 +23,7 @@ class Entry:
     demand: SheetItem | None = None
     row: SheetItem | None = None
     open_orders: list[OpenOrder] = field(default_factory=list)
+    order_units: set[str] = field(default_factory=set)
     fault: str = ""
 
     @property
@@ -46,13 +48,22 @@ class Entry:
         fields = self.row.fields
         return bool(fields.get("initial_stock", 0) >= fields.get("safety_stock", 0))
 
-    def check_units(self, purchased: Iterable[str] = ()) -> None:
-        """Boxes cannot be netted against pieces. `purchased` are the units of its open orders."""
+    @property
+    def has_unconfirmed_packs(self) -> bool:
+        """Whether one table counts it in boxes or the like, and another does not say in what it counts."""
+        units = [source.unit for source in self.sources]
+        units += list(self.order_units) or [None] * bool(self.open_orders)
+        return None in units and any(
+            unit != PIECE and not means(unit, "measure_unit") for unit in units if unit
+        )
+
+    def check_units(self) -> None:
+        """Boxes cannot be netted against pieces."""
         stated = [
             ("the demand", self.demand and self.demand.unit),
             ("the item table", self.row and self.row.unit),
         ]
-        stated += [("the purchases", unit_name(unit)) for unit in sorted(purchased)]
+        stated += [("the purchases", unit) for unit in sorted(self.order_units)]
         places = {unit: place for place, unit in reversed(stated) if unit}
         if len(places) > 1:
             units = " and ".join(f"{quoted(unit)} in {place}" for unit, place in reversed(places.items()))
@@ -112,7 +123,8 @@ class Catalogue:
                 entry.open_orders.append(order._replace(item=entry.name, supplier=supplier))
         for name, units in purchases.units.items():
             if entry := found.get(name):
-                entry.check_units(units)
+                entry.order_units |= set(map(unit_name, units))
+                entry.check_units()
         for name, reason in purchases.faults.items():
             if entry := found[name]:
                 entry.leave_out(f"in the purchases, {reason}")
@@ -152,7 +164,7 @@ class Catalogue:
         """Each supplier of the purchases, as the other tables spell it."""
         known = Names(filter(None, (entry.supplier for entry in self.entries.values())))
         names = {line.supplier for line in purchases.deliveries + purchases.open_orders}
-        return {name: like[0] if len(like := known.like(name)) == 1 else name for name in names}
+        return {name: _supplier_among(known, name) for name in names}
 
     def _purchased(self, name: str, known: Names, is_owed: bool) -> Entry | None:
         """The item that the purchases mean. A lost open order would have the item bought twice."""
@@ -162,7 +174,7 @@ class Catalogue:
             return like[0]
         if not is_owed:
             return None
-        for entry in like:
+        for entry in like or [self._spellings[spelling] for spelling in known.resembling(name)]:
             entry.leave_out(f"the open orders for {quoted(name)} may be its own; spell it alike in all files")
         reason = "it has open orders, but is in neither the demand nor the item table"
         return self.entries.setdefault(name, Entry(name, fault=reason))
@@ -175,6 +187,13 @@ class Catalogue:
         if name != entry.name:
             message = f"{quoted(name)} in {where} was taken to be {quoted(entry.name)}"
             self._warnings.add("names_matched", message, where)
+
+
+def _supplier_among(known: Names, name: str) -> str:
+    """SAP and NetSuite put a supplier's number before its name, where another table has only one of them."""
+    number, _, rest = name.partition(" ")
+    spellings = (name, number, rest) if rest and number[-1].isdigit() else (name,)
+    return next((like[0] for spelling in spellings if len(like := known.like(spelling)) == 1), name)
 
 
 def _distinct(entries: Iterable[Entry]) -> list[Entry]:

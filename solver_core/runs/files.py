@@ -19,6 +19,7 @@ from solver_core.formats.sheets.containers import is_workbook, raw_sheets
 from solver_core.formats.sheets.workbook import find_sheets
 from solver_core.problem.calendar import Calendar
 from solver_core.problem.limits import Limits
+from solver_core.runs.matching import Names
 from solver_core.runs.notes import TABLES, FileAccount, TableName
 from solver_core.runs.options import FileOptions
 
@@ -64,12 +65,18 @@ def read_tables(
     items = None
     if "items" in files:
         with _blaming("items", files):
-            items = read_item_table(files["items"].content, options.items, calendar.period, file_limits)
+            items = read_item_table(
+                files["items"].content, options.items, calendar.period, file_limits, _names(demand).like
+            )
     purchases = None
     if "purchases" in files:
         with _blaming("purchases", files):
             purchases = read_purchases(
-                files["purchases"].content, options.purchases, calendar.start, file_limits
+                files["purchases"].content,
+                options.purchases,
+                calendar.start,
+                file_limits,
+                _names(demand, items).like,
             )
     read: dict[TableName, SheetItems | Purchases | None] = {
         "demand": demand,
@@ -90,6 +97,10 @@ def read_tables(
             ]
     warnings += _unread_sheets(files, accounts, file_limits)
     return Tables(demand, items, purchases, accounts, warnings)
+
+
+def _names(*tables: SheetItems | None) -> Names:
+    return Names(item.name for table in tables if table for item in table.items)
 
 
 def _with_sheets(files: Files, options: FileOptions, limits: FileLimits) -> tuple[Files, FileOptions]:

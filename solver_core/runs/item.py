@@ -12,7 +12,7 @@ from solver_core.formats.draft import Draft
 from solver_core.formats.items.values import PERIODS_A_YEAR
 from solver_core.formats.messages import FieldPath
 from solver_core.problem.calendar import Calendar
-from solver_core.problem.fields import refusal
+from solver_core.problem.fields import refusal, spread
 from solver_core.problem.instance import Instance
 from solver_core.problem.limits import Limits
 from solver_core.runs.catalogue import Entry
@@ -21,6 +21,7 @@ from solver_core.runs.lead_time import Stated, choose_lead_time
 from solver_core.runs.lot_size import order_interval
 from solver_core.runs.notes import ItemNotes
 from solver_core.runs.options import ItemRates
+from solver_core.runs.second_run import was_ordered_today
 
 _CARRYING_RATE = 0.25
 _SERVICE_LEVEL = 0.95
@@ -40,6 +41,10 @@ ASSUMPTIONS = {
     "forecast_error": "The forecast has no error, so no stock is held against one.",
     "order_multiple": "Orders are in whole units.",
     "unit_cost": "With no price, an order's value is shown as 0.",
+    "unit": "All files count in boxes, cases or other packs, though not all say so. "
+    "If one counts pieces, the plan is wrong: export them in one unit.",
+    "lead_time": "Orders come at once, since the lead time is given as 0.",
+    "capacity": "The open order that is dated today is today's order, so the next one waits a period.",
 }
 # Each group gives one thing in different ways, so a source that has any of them overrules later sources.
 _ALTERNATIVES = (
@@ -77,6 +82,8 @@ class ItemBuilder:
         lead_time = choose_lead_time(estimate, rows, self.defaults, self.calendar.period)
         if isinstance(lead_time, Stated):
             fields["lead_time"] = lead_time.fields
+            if lead_time.days == 0:
+                assumed.append("lead_time")
         else:
             # How often it is ordered does not depend on its lead time.
             rough = self._finish(fields | {"lead_time": {"nominal": 0}}, entry)
@@ -91,6 +98,10 @@ class ItemBuilder:
             fields, orders, lead_time.days if isinstance(lead_time, Stated) else None
         )
         instance = self._finish(fields, entry)
+        if was_ordered_today(instance, entry.open_orders):
+            fields["capacity"] = [0.0, *spread(instance.capacity, instance.order_count)[1:]]
+            instance = self._finish(fields, entry)
+            assumed.append("capacity")
         if costs := backorder_costs_to_the_end(instance):
             instance = self._finish(fields | {"backorder_cost": costs, "service_level": None}, entry)
             assumed.append("backorder_cost")
@@ -120,6 +131,8 @@ class ItemBuilder:
         assume("unit_cost", 0.0)
         if not self.lists_open_orders and entry.on_order is None:
             assume("scheduled_receipts", [])
+        if entry.has_unconfirmed_packs:
+            assumed.append("unit")
         demand = fields["demand"]
         if sum(demand) >= _MANY_UNITS or all(quantity % 1 == 0 for quantity in demand):
             assume("order_multiple", 1.0)

@@ -7,6 +7,9 @@ from collections.abc import Iterable
 _LEADING_ZEROS = re.compile(r"^0+(?=\d)")
 # A spreadsheet may keep a code as text with an apostrophe, or make 4711.0 of it.
 _FROM_A_SPREADSHEET = re.compile(r"^'|^(\d+)\.0$")
+# Odoo shows an item as "[code] name".
+_CODE_IN_BRACKETS = re.compile(r"\[([^\]]+)\] .+")
+_BETWEEN_PARTS = re.compile(r" - | ?: ?| \(|\)$")
 
 
 class Names:
@@ -15,7 +18,9 @@ class Names:
     def __init__(self, names: Iterable[str]) -> None:
         self._by_letters: dict[str, list[str]] = defaultdict(list)
         self._by_key: dict[str, list[str]] = defaultdict(list)
+        self._by_outline: dict[str, list[str]] = defaultdict(list)
         for name in dict.fromkeys(names):
+            self._by_outline[_outline(name)].append(name)
             self._by_letters[name.casefold()].append(name)
             self._by_key[_key(name)].append(name)
 
@@ -26,7 +31,18 @@ class Names:
             return [name] if name in same else same
         return self._by_key.get(_key(name), [])
 
+    def resembling(self, name: str) -> list[str]:
+        """The names that differ from it only in punctuation, or are a part of it, as in "Bolts : B-12"."""
+        outlines = dict.fromkeys(map(_outline, (name, *_BETWEEN_PARTS.split(name))))
+        return [other for outline in outlines if outline for other in self._by_outline.get(outline, ())]
+
+
+def _outline(name: str) -> str:
+    return "".join(filter(str.isalnum, _key(name)))
+
 
 def _key(name: str) -> str:
+    if shown := _CODE_IN_BRACKETS.fullmatch(name):
+        name = shown[1]
     code = _FROM_A_SPREADSHEET.sub(r"\1", "".join(name.split()))
     return _LEADING_ZEROS.sub("", code).casefold()

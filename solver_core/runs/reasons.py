@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from solver_core.problem.fields import spread
 from solver_core.problem.instance import Instance
 from solver_core.problem.results import Order, Plan
 from solver_core.runs.pegging import Verdict, service_level
@@ -47,6 +48,8 @@ def risk_reason(instance: Instance, plan: Plan, chances: Mapping[int, float], sh
         )
     if period < soonest:
         return f"{risk} An order placed today is not due until {period_name(calendar, soonest)}."
+    if spread(instance.capacity, 1)[0] == 0:
+        return f"{risk} No further order is planned for today."
     if instance.max_stock is not None or instance.capacity is not None:
         return f"{risk} Its limits on stock or orders may be holding the plan back."
     if plan.quantities[0]:

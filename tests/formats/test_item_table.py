@@ -93,6 +93,23 @@ def test_every_column_in_every_language(header):
         ("Bin,Qty,Safety Stock / A,1,5,3 / A,2,5,3", {"initial_stock": 10, "safety_stock": 3}),
         ("Stock,Price / A,5,2 / A,5,2 / Total,10,", {"initial_stock": 5, "unit_cost": 2}),
         ("Stock (000s) / A,1.5", {"initial_stock": 1500}),
+        ("Opening Stock,Issues,Closing Stock / A,200,150,50", {"initial_stock": 50}),
+        ("Opening Balance,On Hand / A,200,50", {"initial_stock": 50}),
+        ("Stock réel,Stock mini / A,50,10", {"initial_stock": 50, "safety_stock": 10}),
+        ("On order,Ordered in total / A,25,60", {"on_order": 60}),
+        ("Standard price,Moving price,Price unit / A,0,250,100", {"unit_cost": 2.5}),
+        ("Last Purchase Price,Average Cost,Price / A,0,2.5,9", {"unit_cost": 2.5}),
+        ("Cost,Price / A,0,9", {"unit_cost": 0}),
+        ("Lot,Stock,Cost / A,L1,5,2 / A,L2,5,3", {"initial_stock": 10, "unit_cost": 2.5}),
+        ("Standard Cost,UoM,Purchase UoM / A,2,PC,BOX", {"unit_cost": 2}),
+        ("Rounding value,Fixed lot size / A,0,500", {"order_multiple": 500}),
+        ("Lead Time / A,4-6 weeks", {"lead_time_days": 42}),
+        ("Beschaffungszeit / A,14T", {"lead_time_days": 14}),
+        ("Vendor,Preferred Vendor,Price / A,Bolt,No,2 / A,Acme,Yes,3", {"supplier": "Acme", "unit_cost": 3}),
+        (
+            "On Hand,Vendors/Vendor,Vendors/Price / A,5,Acme,3 / ,,Bolt,2",
+            {"initial_stock": 5, "supplier": "Acme", "unit_cost": 3},
+        ),
     ],
 )
 def test_how_values_are_written(text, fields):
@@ -125,6 +142,11 @@ def test_a_bad_item_is_left_out_with_its_cell(rows, reason):
         ("Price,Qty Break,Discount % / A,10,100,5", "ignore_columns=Qty Break", {"unit_cost": 10}),
         ("Price,UoM,Purchase UoM / A,10,PC,BOX", "ignore_columns=Purchase UoM", {"unit_cost": 10}),
         ("Stock,Price per box / A,10,120", "ignore_columns=Price per box", {"initial_stock": 10}),
+        (
+            "Cost,Nettable Qty / A,2,5",
+            "columns=initial_stock=Nettable Qty",
+            {"unit_cost": 2, "initial_stock": 5},
+        ),
         ("Min,Max / A,5,50", "columns=safety_stock=Min", {"safety_stock": 5, "max_stock": 50}),
         ("Stock,Safety Stock (days) / A,5,10", "ignore_columns=Safety Stock (days)", {"initial_stock": 5}),
         (
@@ -176,3 +198,16 @@ def test_a_price_per_roman_numeral_is_refused(header, units):
 def test_money_in_bare_thousands_is_refused(header):
     with pytest.raises(ValidationError, match="may be for 1,000 units"):
         told(f"Item,{header}\nA,120")
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("Stock,Status / A,5,Discontinued", "not_bought"),
+        ("Stock,Blocked / A,5,Yes", "not_bought"),
+        ("Stock,Pallet ID / A,25,P1 / A,25,P2", "repeated_stock"),
+        ("Cost,Currency / A,1,EUR / B,1,USD", "mixed_currencies"),
+    ],
+)
+def test_what_an_unread_column_may_change_is_said(text, code):
+    assert code in [warning.code for warning in table(f"Item,{text}").warnings]

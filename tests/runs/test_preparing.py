@@ -201,3 +201,45 @@ def test_scheduled_receipts_give_way_to_another_amount_only_with_a_warning(on_or
     run = prepared(demand, f"Item,Price,Lead Time (days),On Order\nA,10,0,{on_order}\n")
     assert [receipt.quantity for receipt in run.instances[0].scheduled_receipts] == [on_order]
     assert ("receipts_differ" in [warning.code for warning in run.notes.warnings]) == warns
+
+
+def receipts(run):
+    return {item.name: [receipt.quantity for receipt in item.scheduled_receipts] for item in run.instances}
+
+
+@pytest.mark.parametrize("name", ["B-12", "Bolt"])
+def test_the_item_column_is_the_one_that_has_the_demands_names(name):
+    items = "SKU,Name,Display Name,Cost,Lead time (days)\nB-12,Bolt,A bolt,5,7\n"
+    run = prepared(forecast(name), items, "PO,SKU,Item Name,Due Date,Qty\n1,B-12,Bolt,2027-03-08,60\n")
+    assert receipts(run) == {name: [60]}
+    assert "column_chosen" not in [warning.code for warning in run.notes.warnings]
+
+
+def test_a_name_may_have_its_code_in_brackets():
+    run = prepared(forecast("B-12"), ITEMS + "B-12,Acme,0,5,7\n", PURCHASES + owed("P1", "[B-12] Bolt", 60))
+    assert receipts(run) == {"B-12": [60]}
+
+
+@pytest.mark.parametrize("spelling", ["B12", "b.12", "Bolts : B-12", "B-12 (Bolt)"])
+def test_an_item_is_not_bought_again_while_an_open_order_may_be_its_own(spelling):
+    items = ITEMS + "B-12,Acme,0,5,7\nB-120,Acme,0,5,7\n"
+    run = prepared(forecast("B-12", "B-120"), items, PURCHASES + owed("P1", spelling, 60))
+    assert "may be its own" in left_out(run)["B-12"]
+    assert list(instances(run)) == ["B-120"]
+
+
+@pytest.mark.parametrize("supplier", ["100234", "Acme GmbH"])
+def test_a_supplier_is_known_by_its_number_or_its_name(supplier):
+    history = PURCHASES + received("other", "100234 Acme GmbH", 21)
+    [item] = prepared(forecast("A"), ITEMS + f"A,{supplier},0,5,\n", history).instances
+    assert item.lead_time.nominal == 3
+
+
+@pytest.mark.parametrize(("unit", "names"), [("CS", ["A"]), ("CAR", ["A"]), ("EA", None), ("kg", None)])
+def test_packs_that_only_one_file_names_are_an_assumption(unit, names):
+    run = prepared(forecast("A"), ITEMS + "A,Acme,0,5,7\n", f"Item,Due Date,Qty,UoM\nA,2027-03-08,6,{unit}\n")
+    assert assumed(run).get("unit") == names
+
+
+def test_a_lead_time_of_0_may_be_an_unfilled_field():
+    assert assumed(prepared(forecast("A", "B"), ITEMS + "A,Acme,0,5,0\nB,Acme,0,5,7\n"))["lead_time"] == ["A"]

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from tests.runs.exports import PURCHASES, TODAY, planned, received, text_of
+from tests.runs.exports import PURCHASES, TODAY, forecast, planned, received, text_of
 
 WEEKS = 14
 FORECAST_WEEKS = 20
@@ -75,3 +75,19 @@ def test_nothing_is_ordered_twice_and_no_news_means_no_calls(rolls):
         assert any(order.item == name for order in orders)
         closing = [stock_of(name, orders, week) - demand(week) for week in range(WEEKS)]
         assert sum(stock < 0 for stock in closing) <= 1, (name, closing)
+
+
+@pytest.mark.parametrize(
+    ("share", "due_in", "orders_again"), [(1, 14, False), (0.1, 14, True), (1, 70, True)], ids=str
+)
+def test_a_second_run_on_one_day_does_not_double_the_order_as_cover(share, due_in, orders_again):
+    history = PURCHASES + received("A", "Acme", 14, 6)
+    for number in range(6):
+        ordered = TODAY - timedelta(days=30 + 14 * number)
+        dates = [ordered + timedelta(days=days) for days in (0, 14, 21)]
+        history += text_of([[f"L{number}", "A", "Acme", *dates, 100, 100, "Received"]])
+    tables = (forecast("A", weeks=8), "Item,On hand,Price,Order cost\nA,200,10,0\n")
+    first = planned(*tables, history)["A"].order_now
+    assert first >= 200
+    placed = [["P", "A", "Acme", TODAY, TODAY + timedelta(days=due_in), "", share * first, 0, "Open"]]
+    assert bool(planned(*tables, history + text_of(placed))["A"].order_now) == orders_again

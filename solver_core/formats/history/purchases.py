@@ -14,6 +14,7 @@ from solver_core.formats.history.line import Line
 from solver_core.formats.history.lines import read_lines
 from solver_core.formats.history.options import PurchaseOptions
 from solver_core.formats.history.outline import tidy_orders
+from solver_core.formats.items.known_names import IsKnown, with_known_items
 from solver_core.formats.messages import FileWarning, Warnings, bad_file, listed, printable, quoted
 from solver_core.formats.options import FileLimits
 from solver_core.formats.sheets.date_spellings import spelled
@@ -46,7 +47,9 @@ class Purchases(NamedTuple):
     reading: Reading
 
 
-def read_purchases(content: bytes, options: PurchaseOptions, today: date, limits: FileLimits) -> Purchases:
+def read_purchases(
+    content: bytes, options: PurchaseOptions, today: date, limits: FileLimits, is_known: IsKnown | None = None
+) -> Purchases:
     """Raises `ValidationError`, naming the cell, for a file that cannot be read.
 
     Args:
@@ -54,9 +57,12 @@ def read_purchases(content: bytes, options: PurchaseOptions, today: date, limits
         options: Answers to the file's doubts.
         today: Goods that are booked in after it are still owed.
         limits: How large the file may be.
+        is_known: Whether the run's other tables have an item of that name.
     """
     warnings = Warnings()
-    table = read_table(content, purchase_layout(options), options, limits, warnings)
+    table = read_table(
+        content, with_known_items(purchase_layout(options), is_known), options, limits, warnings
+    )
     tidy_orders(table)
     lines = read_lines(table, today, only_history=False)
     ledger = settle(lines)

@@ -1,9 +1,11 @@
 """What the rows of one item say about it, where they agree."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from statistics import mean
 from typing import Any
 
 from solver_core.formats.items.break_columns import BreakColumns
@@ -147,16 +149,25 @@ class Facts:
             by_row = starts is not None and (
                 self.breaks.row_quantity is not None or self._has_row_tiers(rows)
             )
-            first: dict[Decimal, int] = {}
+            by_start = defaultdict(list)
             for row in (row for row in rows if prices[row] is not None):
-                start = (starts[row] if starts and by_row else None) or Decimal()
-                if prices[first.setdefault(start, row)] != prices[row]:
-                    raise self._clash("unit_cost", row, first[start], "item")
-            tiers = [Tier(start, prices[row] or Decimal(), "unit_cost", row) for start, row in first.items()]
+                by_start[(starts[row] if starts and by_row else None) or Decimal()].append(row)
+            tiers = [Tier(start, self._price(own), "unit_cost", own[0]) for start, own in by_start.items()]
         for row in rows if self.breaks.figures() or self.breaks.lists else ():
             for tier in tiers_in(self.table, self.breaks, self.break_numbers, row):
                 tiers.append(tier._replace(price=self._each(tier.price, row)))
         return tiers
+
+    def _price(self, rows: list[int]) -> Decimal:
+        """In an item table each site and each lot may have a cost of its own. Then it is their mean."""
+        is_item_table = "demand" not in self.table.layout.roles
+        keys = [*self.table.keys("site"), *self.table.keys("bin")] if is_item_table else []
+        places = {row: tuple(self.table.columns[key][row] for key in keys) for row in rows}
+        prices = set(self.agreed("unit_cost", places, column=self.unit_prices).values()) - {Decimal()}
+        if len(prices) > 1:
+            message = f"{self.table.place('unit_cost', rows[0])}: the item's prices differ by site or lot"
+            self.table.warnings.add("mean_price", f"{message}, so their mean was used")
+        return mean(prices) if prices else Decimal()
 
     @cached_property
     def unit_prices(self) -> Numbers:
@@ -188,14 +199,30 @@ class Facts:
         keys = [key for key in (*QUANTITIES, "unit_cost") if key in self.values]
         # "Units per box" counts units.
         keys = [key for key in keys if not self.table.heading(key).means("pack_size")]
-        return {key: (header_unit(self.table.heading(key)), suffixes(self.table, key)) for key in keys}
+        return {key: (self._header_unit(key), suffixes(self.table, key)) for key in keys}
+
+    def _header_unit(self, key: str) -> str | None:
+        heading = self.table.heading(key)
+        unit = header_unit(heading)
+        # "Stock réel" is not in reels.
+        return None if unit and means(unit, "pack_unit") and means(heading.title, "on_hand") else unit
+
+    def _has_terms(self, rows: list[int]) -> bool:
+        """Whether the item has a price or an order rule that may be for the unit that it is bought in."""
+        fields = ["min_order", "order_multiple", "capacity"]
+        if "unit_cost" in self.values and not self.table.heading("unit_cost").means("stock_cost"):
+            fields.append("unit_cost")
+        columns = [self.values[field] for field in fields if field in self.values]
+        return bool(self.breaks.figures() or self.breaks.lists) or any(
+            column[row] for column in columns for row in rows
+        )
 
     def _unit(self, rows: list[int], unit: str | None) -> str | None:
         """The one unit that all of the item's quantities are in."""
         table = self.table
         named: list[tuple[str, str, int]] = []
         if "unit" in table.columns and "demand" not in table.layout.roles:
-            for key in ("unit", *table.keys("purchase_unit")):
+            for key in ("unit", *(table.keys("purchase_unit") if self._has_terms(rows) else ())):
                 named += [(unit_name(cell), key, row) for row in rows if (cell := table.columns[key][row])]
         has_bare = "demand" in table.layout.roles
         for key, (in_header, in_cells) in self._written_units.items():

@@ -2,7 +2,7 @@
 
 from solver_core.formats.items.break_columns import break_column
 from solver_core.formats.messages import doubt, either
-from solver_core.formats.sheets.contents import holding, mostly
+from solver_core.formats.sheets.contents import holding, mostly, sample
 from solver_core.formats.sheets.headers import Candidates, Columns, Headings, Role
 from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.rows import cell_text
@@ -33,6 +33,35 @@ def _base_price(groups: Candidates, headings: Headings, columns: Columns) -> Can
     return [[at for at in group if at in columns and not break_column(headings[at])] for group in groups]
 
 
+def first_price(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
+    """For `Role.narrow`: of two kinds of cost the first will do. Two columns of one name stay a doubt."""
+    narrowed: Candidates = []
+    for group in _base_price(groups, headings, columns):
+        by_name: dict[str, list[int]] = {}
+        for at in group:
+            name = "" if headings[at].means("price") else headings[at].spellings[-1]
+            by_name.setdefault(name, []).append(at)
+        narrowed += by_name.values()
+    return narrowed
+
+
+def marking(groups: Candidates, _: Headings, columns: Columns) -> Candidates:
+    """For `Role.narrow`: keeps the columns of yes and no."""
+    return [[at for at in group if _is_a_mark(columns, at)] for group in groups]
+
+
+def _is_a_mark(columns: Columns, position: int) -> bool:
+    cells = sample(columns.get(position, ()))
+    return bool(cells) and all(means(cell, "yes", "no") for cell in cells)
+
+
+def _supplier(groups: Candidates, _: Headings, columns: Columns) -> Candidates:
+    """The first that names any. A "Preferred Vendor" may only mark the row."""
+    marks = [at for group in groups for at in group if _is_a_mark(columns, at)]
+    named = [at for group in groups for at in group if at in columns and at not in marks]
+    return [(named or marks)[:1]]
+
+
 def _naming_units(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
     """Of several, the first stands beside the quantity."""
     named = [[at for at in group if mostly(columns.get(at, ()), _has_letters)] for group in groups]
@@ -41,10 +70,6 @@ def _naming_units(groups: Candidates, headings: Headings, columns: Columns) -> C
 
 def _has_letters(cell: object) -> bool:
     return isinstance(cell, str) and any(map(str.isalpha, cell_text(cell)))
-
-
-def _first_filled(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
-    return [[at for at in group if at in columns][:1] for group in groups if set(group) & columns.keys()][:1]
 
 
 STOCK_MEANINGS = ("opening_stock", "on_hand", "stock", "free_stock")
@@ -72,7 +97,9 @@ FIGURE_ROLES = {
     "max_late": Role("most that an order is late", ("max_late",)),
 }
 LABEL_ROLES = {
-    "supplier": Role("supplier", ("supplier", "supplier_name", "supplier_code"), narrow=_first_filled),
+    "supplier": Role(
+        "supplier", ("supplier", "supplier_name", "supplier_code", "ranked_supplier"), narrow=_supplier
+    ),
     "lead_time_unit": Role("unit of the lead time", ("lead_time_unit",)),
     "site": Role("site", ("site",), many=True),
     "unit": Role("unit of measure", ("unit", "stock_unit"), narrow=_naming_units),

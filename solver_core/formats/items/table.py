@@ -4,13 +4,17 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from solver_core.formats.items.break_columns import break_column, find_break_columns
+from solver_core.formats.items.cautions import warn_of_unread_columns
+from solver_core.formats.items.cells import fill_from_other_columns, preferred_rows, simplify_lead_times
 from solver_core.formats.items.facts import Facts
 from solver_core.formats.items.grouping import gather, rows_by_item
+from solver_core.formats.items.known_names import IsKnown, with_known_items
 from solver_core.formats.items.roles import (
     FIGURE_ROLES,
     LABEL_ROLES,
-    STOCK_MEANINGS,
     counting,
+    first_price,
+    marking,
     refuse_near_misses,
 )
 from solver_core.formats.items.values import (
@@ -21,24 +25,30 @@ from solver_core.formats.items.values import (
     item_values,
     join_lead_time_units,
 )
-from solver_core.formats.messages import Warnings, bad_file, doubt, either, listed, quoted
+from solver_core.formats.messages import Warnings, bad_file, doubt, either, quoted
 from solver_core.formats.options import FileLimits, ItemTableOptions
 from solver_core.formats.sheet_items import SheetItems
+from solver_core.formats.sheets.contents import mostly
 from solver_core.formats.sheets.headers import Candidates, Headings, Layout, Role
 from solver_core.formats.sheets.item_column import item_role
+from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.numbers import read_numbers
 from solver_core.formats.sheets.table import Key, Table, read_table
 from solver_core.formats.sheets.tidy import tidy
 from solver_core.problem.calendar import PeriodLength
 
+# A stock report's opening stock is that of some day in the past.
+_STOCK = ("on_hand", "closing_stock", "stock", "free_stock", "opening_stock", "stock_quantity", "quantity")
 _FIGURES = {
     **FIGURE_ROLES,
-    "initial_stock": replace(
-        FIGURE_ROLES["initial_stock"], meanings=(*STOCK_MEANINGS, "stock_quantity", "quantity")
+    "initial_stock": replace(FIGURE_ROLES["initial_stock"], meanings=_STOCK),
+    "unit_cost": replace(FIGURE_ROLES["unit_cost"], narrow=first_price),
+    "order_multiple": replace(
+        FIGURE_ROLES["order_multiple"], meanings=("order_multiple", "fixed_lot", "pack_size")
     ),
     "min_order": replace(FIGURE_ROLES["min_order"], meanings=("min_order", "minimum")),
     "max_stock": replace(FIGURE_ROLES["max_stock"], meanings=("max_stock", "maximum")),
-    "on_order": Role("quantity on order", ("on_order",), narrow=counting),
+    "on_order": Role("quantity on order", ("ordered_in_total", "on_order"), narrow=counting),
 }
 
 
@@ -51,6 +61,7 @@ def item_layout(options: ItemTableOptions) -> Layout:
         **LABEL_ROLES,
         "unit": replace(LABEL_ROLES["unit"], meanings=("stock_unit", "unit")),
         "purchase_unit": Role("unit that it is bought in", ("purchase_unit",), many=True),
+        "preferred": Role("mark of the preferred supplier", ("preferred_flag",), narrow=marking),
         "bin": Role("part of the stock", ("bin",), many=True),
     }
     return Layout(roles, [["item"]], other_tables=("supply",), says_enough=_tells_of_items)
@@ -61,7 +72,11 @@ def _tells_of_items(headings: Headings, found: Mapping[str, Candidates]) -> bool
 
 
 def read_item_table(
-    content: bytes, options: ItemTableOptions, period: PeriodLength, limits: FileLimits
+    content: bytes,
+    options: ItemTableOptions,
+    period: PeriodLength,
+    limits: FileLimits,
+    is_known: IsKnown | None = None,
 ) -> SheetItems:
     """Reads an item table. A bad item is left out, and a bad file raises `ValidationError`.
 
@@ -70,8 +85,9 @@ def read_item_table(
         options: What settles its doubts.
         period: The length of the plan's periods, which holding costs are converted to.
         limits: How large it may be.
+        is_known: Whether the demand has an item of that name.
     """
-    table = read_table(content, item_layout(options), options, limits, Warnings())
+    table = read_table(content, with_known_items(item_layout(options), is_known), options, limits, Warnings())
     table.faults = {}
     breaks = find_break_columns(table)
     fields = [key for key in _FIGURES if key in table.columns]
@@ -82,8 +98,11 @@ def read_item_table(
         raise bad_file(f"the column {quoted(table.title('item'))} names no item")
     refuse_near_misses(table)
     _refuse_bare_limits(table)
-    _warn_of_currencies(table)
+    _refuse_unknown_stock(table)
     blank_placeholders(table, [key for key in figures if key != "initial_stock"])
+    fill_from_other_columns(table, "unit_cost", "unit_cost", "purchase_price", "standard_cost")
+    fill_from_other_columns(table, "order_multiple", "fixed_lot")
+    simplify_lead_times(table)
     join_lead_time_units(table)
     numbers = read_numbers(table, figures, options.decimal, CELL_UNITS)
     for position in breaks.figures():
@@ -95,7 +114,22 @@ def read_item_table(
         # In a plan 0 closes a period. Here it means that there is no limit.
         values["capacity"] = [most or None for most in values["capacity"]]
     facts = Facts(table, values, breaks, numbers, options.sum_sites)
-    return gather(table, rows_by_item(table, limits.max_rows), lambda name, rows: facts.item(name, rows, {}))
+    rows = {name: preferred_rows(table, own) for name, own in rows_by_item(table, limits.max_rows).items()}
+    warn_of_unread_columns(table, rows)
+    return gather(table, rows, lambda name, own: facts.item(name, own, {}))
+
+
+def _refuse_unknown_stock(table: Table) -> None:
+    """Stock that is not found would all be bought again."""
+    for position in () if "initial_stock" in table.columns else table.unread():
+        heading = table.headings[position]
+        is_likely = heading.mentions("stock") or heading.mentions("quantity")
+        is_other = any(map(heading.mentions, ("not_on_hand", "money", "currency", "derived")))
+        if is_likely and not is_other and mostly(table.cells[position], is_number):
+            choices = [table.naming("initial_stock", position), table.ignoring(position)]
+            raise doubt(
+                f"{table.header_place(position)} may be the stock on hand; {either(choices)}", choices
+            )
 
 
 def _refuse_bare_limits(table: Table) -> None:
@@ -107,10 +141,3 @@ def _refuse_bare_limits(table: Table) -> None:
         choices.append(table.ignoring("min_order"))
         message = f"{table.header_place('min_order')} may be the least of an order or of the stock"
         raise doubt(f"{message}; {either(choices)}", choices)
-
-
-def _warn_of_currencies(table: Table) -> None:
-    for position in table.unread():
-        if table.headings[position].means("currency_column") and len(table.distinct(position)) > 1:
-            message = f"the prices are in {listed(table.distinct(position))}, and were not converted"
-            table.warnings.add("mixed_currencies", message)
