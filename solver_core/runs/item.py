@@ -18,7 +18,7 @@ from solver_core.problem.limits import Limits
 from solver_core.runs.catalogue import Entry
 from solver_core.runs.last_period import backorder_costs_to_the_end
 from solver_core.runs.lead_time import Stated, choose_lead_time
-from solver_core.runs.lot_size import order_interval
+from solver_core.runs.lot_size import in_multiples, order_interval
 from solver_core.runs.notes import ItemNotes
 from solver_core.runs.options import ItemRates
 from solver_core.runs.second_run import was_ordered_today
@@ -43,6 +43,7 @@ ASSUMPTIONS = {
     "unit_cost": "With no price, an order's value is shown as 0.",
     "unit": "All files count in boxes, cases or other packs, though not all say so. "
     "If one counts pieces, the plan is wrong: export them in one unit.",
+    "max_stock": "The maximum stock is raised, since the least order would not fit under it.",
     "lead_time": "Orders come at once, since the lead time is given as 0.",
     "capacity": "The open order that is dated today is today's order, so the next one waits a period.",
 }
@@ -136,6 +137,9 @@ class ItemBuilder:
         demand = fields["demand"]
         if sum(demand) >= _MANY_UNITS or all(quantity % 1 == 0 for quantity in demand):
             assume("order_multiple", 1.0)
+        if room := _room_for_an_order(fields):
+            fields["max_stock"] = room
+            assumed.append("max_stock")
         if "holding_cost" not in fields:
             fields["holding_cost"] = self._holding_cost(fields, entry)
         if fields.get("forecast_error"):
@@ -182,6 +186,18 @@ class ItemBuilder:
             return next((source.place_of(path) for source in holders), "")
 
         return Draft(own, place_of).finish({}, self.limits)
+
+
+def _room_for_an_order(fields: Mapping[str, Any]) -> float | None:
+    """The maximum stock that the least order needs, if the given one would make it wait for a backlog."""
+    most = fields.get("max_stock")
+    safety_stock = fields.get("safety_stock", 0)
+    if not isinstance(most, int | float) or not isinstance(safety_stock, int | float) or most < safety_stock:
+        return None
+    multiple = fields.get("order_multiple")
+    least = in_multiples(fields.get("min_order") or multiple or 0, multiple)
+    is_too_large = least - fmean(fields["demand"]) > most - safety_stock
+    return safety_stock + least if is_too_large and any(fields["demand"]) else None
 
 
 def _rates(source: object) -> dict[str, float]:

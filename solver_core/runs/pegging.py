@@ -44,6 +44,7 @@ class Verdict:
     likely: int = 0  # its median arrival
     shortfall: float = 0.0  # the backlog expected on the eve of its arrival
     past_forecast: bool = False  # only demand after the forecast's end would need it
+    spare: float = 0.0  # what even high demand leaves of it at the forecast's end, if that is worth a call
 
 
 def judge(instance: Instance, dues: Sequence[date | None]) -> Iterator[Verdict]:
@@ -115,8 +116,15 @@ class _Stock:
         move_to = wanted - (late - receipt.period)
         tolerance = _POSTPONE_OVERDUE_BEYOND_DAYS if self._days_overdue(due) else _POSTPONE_BEYOND_DAYS
         if self._days_between(receipt.period, move_to) > tolerance:
-            return Verdict(receipt, due, "postpone", *facts, move_to)
-        return Verdict(receipt, due, "keep", *facts)
+            return Verdict(receipt, due, "postpone", *facts, move_to, spare=self._spare(receipt))
+        return Verdict(receipt, due, "keep", *facts, spare=self._spare(receipt))
+
+    def _spare(self, receipt: Receipt) -> float:
+        """A lot that outlasts the forecast is usual, so it must exceed two lots and all the demand."""
+        last = self._horizon - 1
+        left = float(self._careful[last] - self._safety[last]) + receipt.quantity
+        is_much = left > max(2 * self._lot, 2 * self._instance.min_order, sum(self._instance.demand))
+        return min(left, receipt.quantity) if is_much else 0.0
 
     def _comes_too_late(self, receipt: Receipt, due: date | None, runs_out: int) -> bool:
         calendar = self._instance.calendar

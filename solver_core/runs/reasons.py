@@ -14,6 +14,8 @@ def order_reason(verdict: Verdict, instance: Instance, plan: Plan) -> str:
     if verdict.action == "expedite":
         return f"{_too_late(verdict, instance)}{_bridge(verdict, instance, plan)}"
     reason = _NOT_LATE[verdict.action](verdict, instance)
+    if verdict.spare:
+        reason += f" About {about(verdict.spare)} of it would be left when the forecast ends: ask to cut it."
     if verdict.action != "keep" and plan.quantities[0]:
         sooner = plan.orders[0].arrival.nominal < verdict.receipt.period
         reason += f" Today's order is for demand {'before it is due' if sooner else 'after it is used up'}."
@@ -102,9 +104,10 @@ def _kept(verdict: Verdict, instance: Instance) -> str:
         return "The forecast ends too soon to tell: at its usual rate of demand, the order is needed."
     if verdict.needed is None:
         return "It is cover against high demand or a late delivery."
-    return (
-        f"It is needed by {period_name(instance.calendar, verdict.needed)}, and a move is not worth a call."
-    )
+    needed = period_name(instance.calendar, verdict.needed)
+    if verdict.needed < verdict.receipt.period <= (verdict.runs_out or verdict.receipt.period):
+        return f"It is needed by {needed}, but the safety stock covers the wait."
+    return f"It is needed by {needed}, and a move is not worth a call."
 
 
 def _due(verdict: Verdict, instance: Instance) -> str:

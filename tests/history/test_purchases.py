@@ -164,6 +164,9 @@ Confirmed delivery date,Line status
     "a first and a current due date": "PO,Item,Original Due Date,Current Due Date,Qty\n1,A,@95,@110,60",
     "a new day of arrival": "PO,Item,Promised Date,New ETA,Qty\n1,A,@95,@110,60",
     "a receipt date that is only expected": "PO,Item,Receipt Date,Qty,Qty Received\n1,A,@110,100,40",
+    "a day of cancelling": "PO,Item,Due Date,Qty,Cancelled On\n1,A,@110,60,\n2,A,@110,5,@95",
+    "a deadline for every order": "PO,Item,Due Date,Qty,Cancellation Date\n1,A,@110,60,@140",
+    "what was accepted": "PO,Item,Due Date,Qty,Accepted Qty\n1,A,@110,100,40",
     "German": """
         Bestellnummer;Artikelnummer;Bestelldatum;Liefertermin;Bestellmenge;Gelieferte Menge;Status
         1;A;@90;@110;1.060,00;1.000,00;Teilgeliefert""",

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from solver_core.formats.sheets.output import write_workbook
-from tests.runs.exports import ITEMS, PURCHASES, TODAY, forecast, planned, received, reviewed, text_of
+from tests.runs.exports import ITEMS, PURCHASES, TODAY, forecast, owed, planned, received, reviewed, text_of
 
 MONDAYS = [TODAY + timedelta(weeks=week) for week in range(16)]
 
@@ -113,3 +113,13 @@ def test_a_workbook_in_any_order_with_a_sheet_of_notes(titles):
     book = write_workbook({"Read me": (["Exported on Monday"], []), **dict(zip(titles, tables, strict=True))})
     assert lot_for_lot(book) == lot_for_lot(book, book, book) == {"A": (40, {"P1": (60, "keep")})}
     assert '"Read me"' in reviewed(book).notes.warnings[0].message
+
+
+def test_a_kept_order_says_what_is_odd_about_it():
+    items = "Item,On hand,Price,Lead time (days),Safety stock\nhuge,250,10,14,\nlate,450,10,42,300\n"
+    lines = owed("P1", "huge", 10_000) + owed("P2", "late", 600, due="2027-03-29")
+    found = planned(forecast("huge", "late"), items, PURCHASES + lines)
+    [huge], [late] = (found[name].open_orders for name in ("huge", "late"))
+    assert (huge.action, late.action) == ("keep", "keep")
+    assert "ask to cut it" in huge.reason
+    assert late.reason == "It is needed by 8 Mar 2027, but the safety stock covers the wait."

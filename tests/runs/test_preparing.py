@@ -243,3 +243,10 @@ def test_packs_that_only_one_file_names_are_an_assumption(unit, names):
 
 def test_a_lead_time_of_0_may_be_an_unfilled_field():
     assert assumed(prepared(forecast("A", "B"), ITEMS + "A,Acme,0,5,0\nB,Acme,0,5,7\n"))["lead_time"] == ["A"]
+
+
+@pytest.mark.parametrize(("least", "most"), [(350, 300), (1000, 1050)])
+def test_the_maximum_stock_makes_room_for_the_least_order(least, most):
+    run = prepared(forecast("A"), f"Item,Price,Lead time,Safety stock,Max stock,MOQ\nA,5,7,50,300,{least}\n")
+    assert run.instances[0].max_stock == most
+    assert ("max_stock" in assumed(run)) == (most != 300)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from math import isclose
 
-from solver_core.formats.history.columns import counts_no_goods
+from solver_core.formats.history.columns import QUANTITY_ROLES, counts_no_goods
 from solver_core.formats.messages import doubt, either, listed, quoted
 from solver_core.formats.sheets.headings import Heading
 from solver_core.formats.sheets.number_spellings import readings
@@ -118,6 +118,14 @@ def check_unread_quantities(table: Table, ordered: Amounts) -> None:
     if likely:
         message = f"the quantities in {listed(map(table.title, likely))} were not read"
         table.warnings.add("ignored_columns", f"{message}; if one is the {wanted}, name it with `columns`")
+
+
+def warn_of_unread_weights(table: Table) -> None:
+    """With no quantities, a token delivery weighs as much as the bulk of its order."""
+    titles = [table.title(at) for at in table.unread() if table.headings[at].mentions("quantity")]
+    if titles and table.columns.keys().isdisjoint(QUANTITY_ROLES):
+        message = f"the quantities in {listed(titles)} were not read, so part deliveries weigh alike"
+        table.warnings.add("ignored_columns", f"{message}; `columns` can name the `received_quantity`")
 
 
 def _may_say_what_came(heading: Heading) -> bool:

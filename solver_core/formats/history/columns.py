@@ -71,7 +71,9 @@ def purchase_roles(options: PurchaseOptions) -> dict[str, Role]:
         "ordered_quantity": _quantity(
             "quantity ordered", "scheduled_quantity", "purchase_quantity", "bare_ordered"
         ),
-        "received_quantity": _quantity("quantity received", "received_quantity", "goods_receipt"),
+        "received_quantity": _quantity(
+            "quantity received", "received_quantity", "goods_receipt", "accepted_quantity"
+        ),
         "open_quantity": _quantity("quantity still open", "owed_quantity", "bare_owed", "part_owed"),
         "cancelled_quantity": _quantity("quantity cancelled", "cancelled_quantity"),
         "returned_quantity": _quantity("quantity returned", "returned_quantity"),
@@ -90,6 +92,7 @@ def purchase_roles(options: PurchaseOptions) -> dict[str, Role]:
         "open_flag": Role(
             "mark of an open line", ("open_flag",), many=True, narrow=_where(_marks_open_lines)
         ),
+        "cancelled_on": _side("day of cancelling", "cancellation_date", fits=_dates_some_rows),
         "deleted_flag": _side("mark of a deleted line", "deletion_letter", fits=_holds_deletion_letters),
     }
 
@@ -145,6 +148,9 @@ def _order_dates(groups: Candidates, headings: Headings, columns: Columns) -> Ca
     groups = [group for group in _where(_may_hold_dates)(groups, headings, columns) if group]
     groups = [group for group in groups if columns.keys() & group] or groups
     is_confirmed = any(headings[group[0]].means(*_CONFIRMED) for group in groups)
+    if any(heading.means("movement_document") for heading in headings.values()):
+        # Which of a movement's own dates is taken does not matter: it is refused as no order date.
+        groups = [group[:1] if headings[group[0]].means("created_date") else group for group in groups]
     return groups[:1] if is_confirmed else groups
 
 
@@ -159,6 +165,11 @@ def _holds_dates(_: Heading, cells: _Column) -> bool:
     return len(dates) > sum(
         is_number(cell) for cell in sample if cell not in dates and cell not in ("0", 0, "-")
     )
+
+
+def _dates_some_rows(heading: Heading, cells: _Column) -> bool:
+    """A day of cancelling that every order has is a deadline."""
+    return None in cells and _holds_dates(heading, cells)
 
 
 def _holds_no_dates(_: Heading, cells: _Column) -> bool:

@@ -5,7 +5,7 @@ from datetime import date
 from functools import cached_property
 from typing import get_args
 
-from solver_core.formats.history.balances import check_unread_quantities
+from solver_core.formats.history.balances import check_unread_quantities, warn_of_unread_weights
 from solver_core.formats.history.dates import (
     OrderDates,
     first_of,
@@ -48,7 +48,9 @@ def read_lines(table: Table, today: date | None, *, only_history: bool) -> list[
         else:
             check_order_date(table, dates, movements)
             _note_receipt_column(table, holds)
-    if not only_history:
+    if only_history:
+        warn_of_unread_weights(table)
+    else:
         check_unread_quantities(table, quantities.ordered if any(quantities.ordered) else quantities.either)
     rows = _Rows(table, dates, quantities, statuses, movements, holds == "mixed", today)
     return rows.lines()

@@ -127,7 +127,7 @@ def _rows_added_up(table: Table, row: int, figure: str, undated: set[int]) -> in
 def _never_repeated(table: Table, passed: set[int]) -> list[str]:
     """The columns whose blanks mean "none", as an open line's receipt date does under a line that came."""
     roles = ["ordered", "confirmed", "received", "due", "status", "kind", "movement", "sign"]
-    roles += ["received_flag", "open_flag", "deleted_flag"]
+    roles += ["received_flag", "open_flag", "deleted_flag", "cancelled_on"]
     keys = [key for role in roles for key in table.keys(role)]
     parent = next((key for key in ("reference", "supplier") if key in table.columns), None)
     if parent is None:

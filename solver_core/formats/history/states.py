@@ -2,6 +2,7 @@
 
 from typing import Literal, get_args
 
+from solver_core.formats.history.dates import is_no_date
 from solver_core.formats.messages import listed
 from solver_core.formats.sheets.headings import Heading
 from solver_core.formats.sheets.rows import Cell
@@ -60,6 +61,8 @@ def read_statuses(table: Table) -> list[Status | None]:
         by_column[key] = {cell: "closed" for cell in table.distinct(key) if means(cell, "no")}
     for key in table.keys("deleted_flag"):
         by_column[key] = {"L": "cancelled"}
+    for key in table.keys("cancelled_on"):
+        by_column[key] = {cell: "cancelled" for cell in table.distinct(key) if not is_no_date(cell)}
     if not by_column:
         return [None] * len(table.numbers)
     rows = list(zip(*(map(by_column[key].get, table.columns[key]) for key in by_column), strict=True))
