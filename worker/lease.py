@@ -15,7 +15,8 @@ from solver_core.problem.results import SolveProgress
 
 # The exit status of a slot whose solver would not stop.
 OVERRAN = 70
-_PAUSE_SECONDS = 0.3
+_LONGEST_PAUSE_SECONDS = 0.3
+_FEWEST_RENEWALS_PER_LEASE = 20
 
 log = structlog.get_logger()
 
@@ -31,6 +32,7 @@ class Lease:
         self._database = database
         self._job = job
         self._seconds = seconds
+        self._pause = min(seconds / _FEWEST_RENEWALS_PER_LEASE, _LONGEST_PAUSE_SECONDS)
         self._overtime = 4 * seconds
         self._seconds_left = 2 * time_limit + self._overtime
         self._done = threading.Event()
@@ -49,8 +51,8 @@ class Lease:
 
     def _keep(self) -> None:
         # It reads no clock, since time in which the process was frozen is not the solver's.
-        while not self._done.wait(_PAUSE_SECONDS):
-            self._seconds_left -= _PAUSE_SECONDS
+        while not self._done.wait(self._pause):
+            self._seconds_left -= self._pause
             if self._seconds_left < 0:
                 log.error("the solver did not stop")
                 os._exit(OVERRAN)

@@ -1,6 +1,5 @@
 """Keeps the slots running, sweeps, and hands their jobs back when it is told to stop."""
 
-import gc
 import os
 import select
 import signal
@@ -18,7 +17,6 @@ from service.settings import Settings
 from service.store import attempts, workers
 from service.store.database import OUTAGES, Database
 from service.store.records import new_id
-from solver_core.solve import warm_up
 from worker.slot import STOP_SIGNALS, Slot
 from worker.sweeper import Sweeper
 
@@ -44,10 +42,7 @@ class Supervisor:
         self._stopping = False
 
     def run(self) -> None:
-        log.info("loading the solver")
-        warm_up()
-        # A collection in a slot would write to every object, and so copy the pages that it shares.
-        gc.freeze()
+        """Call `warm_up` first, so that the slots share the loaded solver."""
         alarm = self._listen_for_signals()
         try:
             # The last slot takes only quick jobs, so that they never wait for a solve.

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from service.errors import CannotStart
+from service.loading import loading
 
 if TYPE_CHECKING:
     from service.settings import Settings
@@ -24,7 +25,8 @@ def serve(
     """Run the whole service on this machine, with nothing to set up."""
     if os.name != "posix":
         raise CannotStart("The service needs Linux. On Windows, use WSL or Docker.")
-    from lotwise.embedded import serve
+    with loading():
+        from lotwise.embedded import serve
 
     serve.serve(data_dir, host, port)
 
@@ -41,15 +43,17 @@ def migrate() -> None:
 
 def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     """Serve the HTTP API on LOTWISE_DATABASE_URL and LOTWISE_BROKER_URL."""
-    import structlog
+    with loading():
+        import structlog
 
-    from service.api.listener import address_of, listen
+        from service.api.listener import address_of, listen
 
-    settings = _start_up()
-    with listen(settings, host, port) as listener:
+        settings = _start_up()
+        listener = listen(settings, host, port)
         from service.api.server import ApiServer
 
         server = ApiServer(settings)
+    with listener:
         structlog.get_logger().info("listening", url=address_of(listener))
         server.run([listener])
 
@@ -63,10 +67,16 @@ def worker(
     if check:
         _check_worker()
         return
-    settings = _start_up()
-    # Only now, so that a refusal to start does not wait for the solver's libraries.
-    from worker.supervisor import Supervisor
+    with loading():
+        import structlog
 
+        settings = _start_up()
+        structlog.get_logger().info("loading the solver")
+        # Only now, so that a refusal to start does not wait for the solver's libraries.
+        from solver_core.solve import warm_up
+        from worker.supervisor import Supervisor
+
+        warm_up()
     Supervisor(settings).run()
 
 

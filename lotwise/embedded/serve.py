@@ -18,6 +18,7 @@ from lotwise.embedded.broker_program import broker_command
 from lotwise.embedded.children import WORKER_COMMAND, Child
 from service.api.listener import address_of, listen
 from service.errors import CannotStart
+from service.loading import loading
 from service.logs import configure_logs
 from service.settings import load_settings
 from service.store import schema, workers
@@ -55,9 +56,10 @@ def serve(data_dir: Path, host: str, port: int) -> None:
         worker = parts.enter_context(closing(Child("worker", WORKER_COMMAND, environment)))
         print("Starting Lotwise. The first start compiles the solver, which can take a minute.", flush=True)
         # Only now, so that the API and the worker load side by side.
-        from service.api.server import ApiServer
+        with loading():
+            from service.api.server import ApiServer
 
-        server = ApiServer(settings)
+            server = ApiServer(settings)
         _await_worker(database, broker, worker)
         parts.enter_context(_kept_running(broker, worker))
         print(f"Lotwise is ready at {address_of(listener)}/docs", flush=True)

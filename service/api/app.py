@@ -1,6 +1,7 @@
 """Assembles the FastAPI app."""
 
 from importlib.metadata import version
+from typing import Any
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
@@ -78,5 +79,13 @@ def create_app(settings: Settings) -> FastAPI:
 
 def _document_problems(app: FastAPI) -> None:
     """FastAPI lists a model only where it is `application/json`."""
-    schema = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
-    app.openapi()["components"]["schemas"].update(schema.pop("$defs"), Problem=schema)
+    describe = app.openapi
+
+    # Only when it is asked for, since it would take a quarter of the time to start.
+    def describe_with_problems() -> dict[str, Any]:
+        document = describe()
+        schema = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
+        document["components"]["schemas"].update(schema.pop("$defs"), Problem=schema)
+        return document
+
+    app.openapi = describe_with_problems  # type: ignore[method-assign]

@@ -1,6 +1,5 @@
 """Runs the API on a socket."""
 
-import gc
 import socket
 
 import uvicorn
@@ -23,8 +22,6 @@ class ApiServer(uvicorn.Server):
             timeout_graceful_shutdown=3,
         )
         super().__init__(config)
-        # Each full collection would walk all that the libraries hold, and stall every request meanwhile.
-        gc.freeze()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         # A poll that is waiting gets its job's present state, and its caller asks again.

@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 
 import pytest
 
+from lotwise import warm_up
 from tests.support.processes import installed
 from tests.support.service import Client, Embedded
 
@@ -43,6 +44,7 @@ def git_url(folder):
 
 def reuse_compiled_kernels(packages):
     """Numba trusts its cache while a source file keeps its size and time. That spares a second compile."""
+    warm_up()
     for source in (ROOT / "solver_core").rglob("*.py"):
         copy = packages / source.relative_to(ROOT)
         os.utime(copy, ns=(source.stat().st_atime_ns, source.stat().st_mtime_ns))
@@ -85,7 +87,6 @@ def open_folder():
         yield Path(name)
 
 
-@pytest.mark.usefixtures("service")
 def test_a_wheel_serves_the_example_as_any_user_on_a_read_only_install(open_folder):
     python, packages = install(wheel, open_folder)
     reuse_compiled_kernels(packages)

@@ -21,9 +21,9 @@ def test_jobs_survive_a_kill_and_ctrl_c_and_no_process_is_left(tmp_path):
     data_dir = tmp_path / "data ü?%20#"
     with serving(data_dir, "killed") as (service, client):
         stored = client.expect(201, "POST", "/v1/instances", ITEM)
-        workload = Workload(client)
         second = lotwise("serve", "--port", 0, "--data-dir", data_dir)
         assert (second.returncode, "Another Lotwise is using" in second.stderr) == (1, True)
+        workload = Workload(client)
         family = service.family()
         for process in family:
             process.suspend()

@@ -7,7 +7,6 @@ import psutil
 import pytest
 
 from tests.support.items import BATCH, ENDLESS_SOLVE, EVALUATE, LONG_EVALUATION, SOLVE, STUDY
-from tests.support.service import Client
 from tests.support.workload import jobs_of
 
 
@@ -43,13 +42,11 @@ def test_a_long_evaluation_does_not_hold_up_a_quick_one(client, long_solves):
     assert client.read(long)["status"] == "queued"
 
 
-def test_one_owners_batch_does_not_hold_up_anothers(service, client, long_solves):
-    key = "bob-0123456789abcdef"
-    with service.another_api(api_keys=f"bob:{key}") as api, Client(api.url, key) as bob:
-        large = client.submit("batch", {"solves": [SOLVE] * 40})
-        small = bob.submit("batch", {"solves": [SOLVE] * 3})
-        client.expect(200, "POST", f"{long_solves[0]}/cancel")
-        finished_at = bob.finish(small)["finished_at"]
+def test_one_owners_batch_does_not_hold_up_anothers(client, bob, long_solves):
+    large = client.submit("batch", {"solves": [SOLVE] * 40})
+    small = bob.submit("batch", {"solves": [SOLVE] * 3})
+    client.expect(200, "POST", f"{long_solves[0]}/cancel")
+    finished_at = bob.finish(small)["finished_at"]
     client.finish(large)
     assert sum(job["started_at"] < finished_at for job in jobs_of(client, large)) <= 3
 

@@ -6,27 +6,13 @@ import re
 import pytest
 
 from tests.support.items import BATCH, ITEM, SOLVE
-from tests.support.service import Client, events
+from tests.support.service import ANN, ANN_NEW, BOB, Client, events
 from tests.support.workload import id_of
-
-ANN, ANN_NEW, BOB = "ann-0123456789abcdef", "ann-fedcba9876543210", "bob-0123456789abcdef"
-
-
-@pytest.fixture(scope="module")
-def keyed(service):
-    with service.another_api(api_keys=f"ann:{ANN}, ann:{ANN_NEW},bob:{BOB}", log_level="debug") as api:
-        yield api
 
 
 @pytest.fixture
 def ann(keyed):
     with Client(keyed.url, ANN) as client:
-        yield client
-
-
-@pytest.fixture
-def bob(keyed):
-    with Client(keyed.url, BOB) as client:
         yield client
 
 

@@ -6,15 +6,16 @@ from playwright.sync_api import sync_playwright
 from tests.support.processes import installed
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+_UNUSED = ("background-networking", "component-update", "gpu", "quic", "sync")
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
     path = installed(*_BROWSERS)
+    flags = [f"--disable-{feature}" for feature in _UNUSED]
     with (
         sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=path, args=_QUIET) as chromium,
+        playwright.chromium.launch(executable_path=path, args=flags) as chromium,
     ):
         yield chromium
 

@@ -19,6 +19,10 @@ from tests.support.processes import LOTWISE, Process, environment, free_port, un
 from tests.support.servers import Postgres, Redis
 
 OPEN = ("queued", "running")
+# API keys. The first two are one owner's.
+ANN = "ann-0123456789abcdef"
+ANN_NEW = "ann-fedcba9876543210"
+BOB = "bob-0123456789abcdef"
 
 
 class Client(httpx.Client):
