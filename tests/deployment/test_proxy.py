@@ -22,14 +22,14 @@ LOCATIONS = {
 
 @pytest.fixture(scope="module")
 def prefixed(service):
-    with service.another_api(root_path="/lotwise/") as api:
-        yield api
+    with service.api_here(root_path="/lotwise/") as url:
+        yield url
 
 
 @pytest.fixture(params=LOCATIONS)
 def public(request, prefixed, tmp_path):
     """The service's address as its users know it."""
-    with nginx(tmp_path, LOCATIONS[request.param].replace("http://127.0.0.1:8000", prefixed.url)) as url:
+    with nginx(tmp_path, LOCATIONS[request.param].replace("http://127.0.0.1:8000", prefixed)) as url:
         yield f"{url}/lotwise"
 
 

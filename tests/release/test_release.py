@@ -36,10 +36,9 @@ def upgraded(kind, postgres, folder):
     else:
         deployment = Deployment(postgres, folder, **SETTINGS)
         deployment.sql(dump)
-        with deployment:
+        with deployment, deployment.api_here() as url:
             deployment.spawn("worker")
-            deployment.start_api()
-            yield deployment.url
+            yield url
 
 
 @pytest.fixture(scope="module", params=["sqlite", "postgres"])

@@ -83,8 +83,8 @@ def test_from_files_through_a_doubt_and_a_column_to_the_orders(visit, service):
 def proxied(service, tmp_path):
     """The address of an API with keys, under a path prefix."""
     with (
-        service.another_api(api_keys=f"ann:{KEY}", root_path="/buying") as api,
-        nginx(tmp_path, f"location /buying {{ proxy_pass {api.url}; }}") as url,
+        service.api_here(api_keys=f"ann:{KEY}", root_path="/buying") as direct,
+        nginx(tmp_path, f"location /buying {{ proxy_pass {direct}; }}") as url,
     ):
         yield f"{url}/buying"
 

@@ -7,9 +7,10 @@ import pytest
 from pydantic import ValidationError
 
 import lotwise
+from tests.cli.command import run as run_here
 from tests.runs.exports import ITEMS, TODAY, forecast
 from tests.support.processes import lotwise as command
-from tests.support.service import Deployment
+from tests.support.service import Client, Deployment
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "catalogue"
 PATHS = [EXAMPLES / f"{table}.csv" for table in ("demand", "items", "purchases")]
@@ -51,9 +52,11 @@ def test_a_bad_file_stores_nothing(api_client):
 
 
 def test_the_limits_hold_and_a_cancelled_run_lists_the_items_that_have_no_plan(postgres, tmp_path):
-    with Deployment(postgres, tmp_path, max_queued_jobs=1, max_batch_size=2) as no_worker:
-        no_worker.start_api()
-        client = no_worker.client()
+    with (
+        Deployment(postgres, tmp_path, max_queued_jobs=1, max_batch_size=2) as no_worker,
+        no_worker.api_here() as url,
+        Client(url) as client,
+    ):
         three = FILES | {"demand": ("d.csv", forecast("A", "B", "C"))}
         assert "2 items" in client.expect(422, "POST", "/v1/runs", data=FORM, files=three)["detail"]
         path = client.post("/v1/runs", data=FORM, files=FILES, headers=KEYED).headers["Location"]
@@ -80,18 +83,13 @@ def test_the_client_and_the_command_give_the_same_actions_here_and_on_a_service(
     plan = ("plan", PATHS[0], "--items", PATHS[1], "--purchases", PATHS[2], "--today", TODAY)
     here = command(*plan, "--json", "--orders", tmp_path / "here.csv")
     assert (here.returncode, json.loads(here.stdout)) == (0, without_jobs(actions))
-    there = command(
+    there = run_here(
         *plan, "--url", service.url, "--orders", tmp_path / "there.csv", "--report", tmp_path / "r.html"
     )
-    assert (
-        there.returncode == 0
-        and "Expedite" in there.stdout
-        and "29 items planned, 1 left out" in there.stdout
-    )
+    assert "Expedite" in there.stdout and "29 items planned, 1 left out" in there.stdout
     assert (tmp_path / "there.csv").read_text() == (tmp_path / "here.csv").read_text()
     assert "Monday, 1 Mar 2027" in (tmp_path / "r.html").read_text()
 
 
 def test_the_command_names_a_bad_flag():
-    done = command("plan", PATHS[0], "--option", "date_order=dmy")
-    assert done.returncode == 2 and "TABLE.NAME=VALUE" in done.stderr
+    assert "TABLE.NAME=VALUE" in run_here("plan", PATHS[0], "--option", "date_order=dmy", code=2).stderr

@@ -1,32 +1,19 @@
 """With no keys, a page of another site can neither read nor change anything."""
 
-import asyncio
 import json
-from concurrent.futures import ThreadPoolExecutor
 
-import httpx
 import pytest
 
-from service.api.app import create_app
-from service.settings import Settings
 from tests.support.items import ITEM
+from tests.support.service import Client
 
 KEY = "ann-0123456789abcdef"
 UPLOAD = {"files": {"file": ("item.json", json.dumps(ITEM))}}
 
 
-def configured(api, **settings):
-    """Gives the status of a GET on the shared service's data, under other settings."""
-    transport = httpx.ASGITransport(create_app(Settings(**api.settings, **settings)))
-
-    def status(path, host="localhost", key=KEY):
-        headers = {"Host": host, "Authorization": f"Bearer {key}"}
-        request = httpx.Request("GET", f"http://localhost{path}", headers=headers)
-        # Playwright's event loop may have this thread.
-        with ThreadPoolExecutor(1) as thread:
-            return thread.submit(asyncio.run, transport.handle_async_request(request)).result().status_code
-
-    return status
+def status_of(url, path, host="localhost", key=KEY):
+    with Client(url, key) as client:
+        return client.get(path, headers={"Host": host}).status_code
 
 
 def test_every_route_with_data_refuses_a_foreign_host(api_client):
@@ -40,7 +27,6 @@ def test_every_route_with_data_refuses_a_foreign_host(api_client):
 
 
 def test_only_addresses_localhost_and_listed_names_are_answered(api):
-    status = configured(api, allowed_hosts="Plan.example, *.erp.example")
     answered = ["localhost:8000", "127.0.0.1", "[::1]:8000", "PLAN.example.:443", "a.erp.example"]
     refused = [
         "localhost.other.example",
@@ -50,13 +36,15 @@ def test_only_addresses_localhost_and_listed_names_are_answered(api):
         "[",
         "",
     ]
-    statuses = {host: status("/v1/jobs", host) for host in answered + refused}
+    with api.api_here(allowed_hosts="Plan.example, *.erp.example") as url:
+        statuses = {host: status_of(url, "/v1/jobs", host) for host in answered + refused}
     assert statuses == dict.fromkeys(answered, 200) | dict.fromkeys(refused, 403)
 
 
-@pytest.mark.parametrize(("listed", "status"), [({}, 200), ({"allowed_hosts": "plan.example"}, 403)])
-def test_with_keys_hosts_are_checked_only_if_they_are_listed(api, listed, status):
-    assert configured(api, api_keys=f"ann:{KEY}", **listed)("/v1/jobs", "other.example") == status
+@pytest.mark.parametrize(("listed", "expected"), [({}, 200), ({"allowed_hosts": "plan.example"}, 403)])
+def test_with_keys_hosts_are_checked_only_if_they_are_listed(api, listed, expected):
+    with api.api_here(api_keys=f"ann:{KEY}", **listed) as url:
+        assert status_of(url, "/v1/jobs", "other.example") == expected
 
 
 @pytest.mark.parametrize(
@@ -92,6 +80,6 @@ def test_a_form_on_another_page_stores_nothing(api, api_client, visit, tmp_path)
 
 def test_metrics_can_take_a_key_of_their_own(api):
     metrics_key = "metrics-0123456789abcdef"
-    status = configured(api, api_keys=f"ann:{KEY}", metrics_key=metrics_key)
-    assert [status("/metrics", key=key) for key in ("", KEY, metrics_key)] == [401, 401, 200]
-    assert status("/v1/jobs", key=metrics_key) == 401
+    with api.api_here(api_keys=f"ann:{KEY}", metrics_key=metrics_key) as url:
+        assert [status_of(url, "/metrics", key=key) for key in ("", KEY, metrics_key)] == [401, 401, 200]
+        assert status_of(url, "/v1/jobs", key=metrics_key) == 401

@@ -3,6 +3,7 @@
 import json
 import re
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -13,6 +14,8 @@ import psycopg
 from prometheus_client.parser import text_string_to_metric_families
 from psycopg.rows import namedtuple_row
 
+from service.api.listener import address_of, listen
+from service.api.server import ApiServer
 from service.settings import Settings
 from service.store.schema import migrate
 from tests.support.processes import LOTWISE, Process, environment, free_port, until
@@ -128,6 +131,19 @@ class Deployment(ExitStack):
         api = self.spawn("api", "--port", 0, **settings).await_log("listening")
         api.url = events(api, "listening")[0]["url"]
         return api
+
+    @contextmanager
+    def api_here(self, **settings):
+        """The address of an API on a thread of this process. It starts at once, but has no log of its own."""
+        loaded = Settings(**self.settings | settings)
+        server = ApiServer(loaded)
+        with listen(loaded, "127.0.0.1", 0) as listener, ThreadPoolExecutor(1) as thread:
+            serving = thread.submit(server.run, [listener])
+            try:
+                yield address_of(listener)
+            finally:
+                server.should_exit = True
+                serving.result()
 
     def start_worker(self, **settings):
         self.workers.append(self.spawn("worker", **settings))
