@@ -14,7 +14,8 @@ from solver_core.problem.fields import Model, Name, refusal
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
 TimeUnit = Literal["day", "workday", "week", "month", "period"]
-Text = Annotated[str, Field(strict=True, max_length=2_000, pattern=r"^[^\x00-\x1f]*$")]
+LONGEST_TEXT = 2_000
+Text = Annotated[str, Field(strict=True, max_length=LONGEST_TEXT, pattern=r"^[^\x00-\x1f]*$")]
 _ROW_RANGE = re.compile(r" *([0-9]{1,9}) *- *([0-9]{0,9}) *")
 
 

@@ -179,3 +179,48 @@ def test_one_bad_item_does_not_stop_the_rest(rows):
 
 def test_a_file_with_no_good_item_is_refused_even_so():
     assert "cell B2" in refused(lines("Item,W1,W2 / A,?,1"), skip_bad_items=True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Group;Item;W1;W2 / Pumps;;10;20 / ;A;10;20 / Seals;;5;0 / ;B;5;0",
+        "Item: A / ;W1;W2 / Forecast;10;20 / Stock;50;30 /  / Item: B / ;W1;W2 / Forecast;5;0 / Stock;9;9",
+        "Item;Description;W1;W2 / A;Forecast;10;20 / A;Stock;50;30 / B;Forecast;5;0 / B;Stock;1;1",
+        "Item;Unit;W1;W2 / A;pcs;10;20 / A;EUR;100;200 / B;pcs;5;0 / B;EUR;50;0",
+        "Item;W1;W2;Past Due Qty / A;6;20;4 / B;;;5",
+        "Item;W1;W2 / A;10;20 / B;5;0 / Total Pumps;15.4;20",
+        "Item;Week;Qty / ----;----;--- / A;1;10 / A;2;20 / B;1;5 /  / Printed 08:00;;Page 1 of 2",
+        "Plan (revenue in thousands) / Item;W1;W2 / A;10;20 / B;5;0",
+    ],
+)
+def test_reports_as_planners_keep_them(text):
+    assert by_period(text) == TWO
+
+
+@pytest.mark.parametrize(
+    ("rest", "answer"),
+    [
+        ("Total;15;20;0 / Pallets;2;3;0", "rows=1-4"),
+        ("Total;15;20;0 /  / A;9;18;0", "rows=1-5"),
+        ("Item;4;5;6 / A;1;2;3", "rows=1-3"),
+    ],
+)
+def test_what_follows_the_table_is_asked_about(rest, answer):
+    assert answers(f"Item;1;2;3 / A;10;20;0 / B;5;0;0 / {rest}")[1][answer] == TWO
+
+
+def test_a_pivot_of_items_over_their_customers():
+    text = "Row Labels;W1;W2 / A;10;20 / Acme;4;20 / Bolt;6;0 / B;5;0 / Acme;5;0"
+    assert answers(text)[1]["keep_rows=Row Labels=A,B"] == TWO
+
+
+def test_the_answer_for_groups_names_them_all():
+    groups = (f"G{n};{2 * n};3 / A{n};{n};1 / B{n};{n};2" for n in range(1, 31))
+    results = answers(f"Item;W1;W2 / {' / '.join(groups)}")[1]
+    assert [len(items) for items in results.values()] == [60, 30, 90]
+
+
+def test_kinds_of_rows_in_a_wide_sheet_are_not_added_up():
+    text = "Item;Type;W1;W2 / A;Qty;10;20 / A;Cum;10;30 / B;Qty;5;0"
+    assert answers(text)[1]["keep_rows=Type=Qty"] == TWO

@@ -173,3 +173,58 @@ def test_the_stock_on_a_cancelled_line_still_counts():
 
 def test_the_price_on_an_order_line_is_no_cost():
     assert only(lines("Order,Item,Period,Qty,Price / S1,A,1,5,99")).unit_cost == 0
+
+
+def with_column(header, kept, gone):
+    return f"Item;Week;Qty;{header} / A;1;10;{kept} / A;2;20;{kept} / A;1;99;{gone}"
+
+
+@pytest.mark.parametrize(
+    "column", [("Cancelled", "", "✓"), ("Cancelled", "-", "X"), ("Erledigt", "n/a", "✔"), ("LöKz", "", "L")]
+)
+def test_any_mark_settles_a_line(column):
+    assert by_period(with_column(*column)) == {"A": {1: 10, 2: 20}}
+
+
+@pytest.mark.parametrize(
+    ("column", "answer"),
+    [
+        (("Cancelled On", "", "2026-12-01"), "columns=cancelled_flag=Cancelled On"),
+        (("Invoiced", "No", "Yes"), "columns=closed_flag=Invoiced"),
+        (("Gel. Menge", 0, 99), "columns=delivered=Gel. Menge"),
+        (("Shp", 0, 99), "columns=delivered=Shp"),
+        (("Overall Status", "A", "C"), "keep_rows=Overall Status!=C"),
+    ],
+)
+def test_an_unknown_column_that_may_settle_a_line_is_asked_about(column, answer):
+    assert answers(with_column(*column))[1][answer] == {"A": {1: 10, 2: 20}}
+
+
+@pytest.mark.parametrize("column", [("Boxes", 1, 9), ("Picked Qty", 0, 99), ("Ship Complete", "N", "Y")])
+def test_other_columns_of_a_line_are_not(column):
+    assert by_period(with_column(*column)) == {"A": {1: 109, 2: 20}}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (with_column("Delivered %", "0%", "50%"), "may say how much is delivered"),
+        (with_column("Qty2", 7, 300), "may be more demand"),
+        ("Item;Unit;W1;W2 / A;EUR;100;200", "the row is money"),
+    ],
+)
+def test_figures_that_are_not_the_whole_demand_are_refused(text, message):
+    assert message in refused(lines(text), defaults=WEEKS)
+
+
+@pytest.mark.parametrize(
+    ("text", "size"),
+    [
+        ("Item;W1;W2 / A;2; /  / All figures in thousands", 1_000),
+        ("Volumes in K units, prices in EUR / Item;W1;W2 / A;2;", 1_000),
+        ("Figures in millions / Item;W1;W2 / A;2;", 1_000_000),
+        ("Item;W1;W2 / A;2; / Tape 50 x 1000", 1),
+    ],
+)
+def test_a_title_or_a_footnote_scales_the_quantities(text, size):
+    assert by_period(text) == {"A": {1: 2 * size}}

@@ -197,3 +197,91 @@ def test_a_whole_year_at_its_end_may_be_the_next():
 )
 def test_times_that_cannot_be_placed_are_refused(text, message):
     assert message in refused(lines(text), defaults=WEEKS)
+
+
+FEBRUARY_AND_MARCH = dict(enumerate([100] * 4 + [70] * 4 + [30], 1))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(f"Item;{months} / A;400;310" for months in ("02/27;03/27", "II 2027;III 2027", "M;M+1")),
+        "Item;Current month;M+1 / A;400;310",
+        "Item;Feb FY27;Mar FY27 / A;400;310",
+        "Item;Luty 2027 r.;Marzec 2027 r. / A;400;310",
+        "Item;Monthly Quantity: 2/2027;Monthly Quantity: 3/2027 / A;400;310",
+        "Item;Sum of Feb;Sum of Mar / A;400;310",
+        "Item;01.02.2027 - 28.02.2027;01.03.2027 - 31.03.2027 / A;400;310",
+        "Item;Start Date;End Date;Qty / A;2027-02-01;2027-02-28;400 / A;2027-03-01;2027-03-31;310",
+        "Item;Date type;Date;Qty / A;M;2027-02-01;400 / A;M;2027-03-01;310",
+        "Indeks;Miesiąc;Ilość / A;II;400 / A;III;310",
+    ],
+)
+def test_more_ways_to_write_a_whole_month(text):
+    assert by_period(text, starting("2027-02-01")) == {"A": FEBRUARY_AND_MARCH}
+
+
+@pytest.mark.parametrize(
+    ("header", "calendar"),
+    [
+        ("Item;2026;; / ;Nov;Dec;Jan", starting("2026-11-01", "month")),
+        ("Item;2027;; / ;Nov;Dec;Jan", starting("2026-11-01", "month")),
+        ("Item;2026/27;; / ;Nov;Dec;Jan", starting("2026-11-01", "month")),
+        ("Item;2026;; / ;KW52;KW53;KW1", starting("2026-12-21")),
+        ("Item;Dec 2026;Jan 2027; / ;W52;W53;W1", starting("2026-12-21")),
+        ("Item;Dec 2025;;Jan 2026 / ;W52;W1;W2", starting("2025-12-22")),
+        ("Item;52/26;53/26;01/27", starting("2026-12-21")),
+        ("Item;21.12.-27.12.;28.12.-03.01.;04.01.-10.01.", starting("2026-12-21")),
+        ("Item;Wk 1 - Jan 4;Wk 2 - Jan 11;Wk 3 - Jan 18", WEEKS),
+        ("Item;lun. 4 janv. 2027;Mo, 11.01.2027;18.01.2027 r.", WEEKS),
+    ],
+)
+def test_columns_run_on_over_new_year(header, calendar):
+    assert by_period(f"{header} / A;1;2;3", calendar) == {"A": {1: 1, 2: 2, 3: 3}}
+
+
+@pytest.mark.parametrize(
+    ("text", "calendar", "demand"),
+    [
+        ("Item;04.01.2027 - 17.01.2027;18.01.2027 - 24.01.2027 / A;10;7", WEEKS, {1: 5, 2: 5, 3: 7}),
+        ("Item;2027-01-01;2027-04-01;2027-07-01 / A;90;0;0", MONTHS, {1: 31, 2: 28, 3: 31}),
+        ("Item;1 kw. 2027;II kw. 2027 / A;90;0", MONTHS, {1: 31, 2: 28, 3: 31}),
+        ("Item;Month;Qty / 2027;; / A;Jan;1 / 2028;; / A;Jan;2", MONTHS, {1: 1, 13: 2}),
+        ("Item;1/20;1/21;1/22 / A;1;2;3", WEEKS, {3: 6}),
+        ("Item;Jan;Feb;May / A;1;2;3", MONTHS, {1: 1, 2: 2, 5: 3}),
+    ],
+)
+def test_a_period_covers_its_own_days(text, calendar, demand):
+    assert by_period(text, calendar) == {"A": demand}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Item;March; / ;W1;W2 / A;1;2", "in another month than it stands under"),
+        ("Item;Jan 2027;; / ;4;11;18 / A;1;2;3", "in another month than it stands under"),
+        ("Item;FY27; / ;W1;W2 / A;1;2", "is of a fiscal year"),
+        ("Item;FY27 P01;FY27 P02 / A;1;2", "is of a fiscal year"),
+        ("Item;Fiscal Year;Oct;Nov / A;2027;1;2", "is of a fiscal year"),
+        ("Item;Year;Month;Qty / A;FY27;Oct;1", "is of a fiscal year"),
+        ("Item;Oct;Nov;Dec;Q1 FY27 / A;1;2;3;6", "stands among the periods"),
+        ("Item;P11;P12;P1 / A;1;2;3", "start again at 1"),
+        ("Article;T1;T2;T3;T4 / A;1;2;3;4", "may be a quarter"),
+        ("Item;Start Date;End Date;Qty / A;2027-01-05;2027-01-04;1", "is no day in the year from"),
+    ],
+)
+def test_periods_that_may_not_be_the_calendars_are_refused(text, message):
+    assert message in refused(lines(text), defaults=WEEKS)
+
+
+@pytest.mark.parametrize("name", ["Set", "List", "M3"])
+def test_a_word_that_also_reads_as_a_month_is_asked_about(name):
+    text = f"Item;{name};W1;W2 / A;4;1;2"
+    assert answers(text)[1] == {f"ignore_columns={name}": {"A": {1: 1, 2: 2}}}
+    assert by_period(text, columns=f"min_order={name}") == {"A": {1: 1, 2: 2}}
+
+
+def test_weeks_dated_on_sundays_say_how_they_were_read():
+    text = lines("Item;2027-01-10;2027-01-17 / A;1;2")
+    assert "the end of its week" in warnings(text, defaults=WEEKS)["week_assumed"]
+    assert "week_assumed" not in warnings(text, defaults=starting("2027-01-10"))

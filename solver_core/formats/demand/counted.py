@@ -8,6 +8,7 @@ from solver_core.formats.demand.period_labels import Label, Unit, read_label
 from solver_core.formats.demand.spans import Span, months_later
 from solver_core.formats.demand.time_cells import TimeCells, Times, asking
 from solver_core.formats.messages import bad_file
+from solver_core.formats.sheets.rows import cell_text
 from solver_core.problem.calendar import Calendar
 from solver_core.problem.fields import LAST_PERIOD
 
@@ -18,14 +19,15 @@ def are_counted(cells: TimeCells, labels: Mapping[int, Label]) -> bool:
         return True
     index, first = next(iter(labels.items()))
     has_years = any(label.year for label in labels.values())
-    if cells.stamps[index].hint.is_fiscal and not cells.options.periods and (cells.start or has_years):
-        answer = "weeks" if first.unit == "week" else "months"
-        raise asking(cells, index, "is of a fiscal year", ("counted", answer))
+    if not cells.options.periods and (cells.start or has_years):
+        _refuse_fiscal_periods(cells, labels)
     if cells.start is None:
         return _are_counted_with_no_calendar(cells, labels)
     if has_years or any(label.of_year for label in labels.values()):
         return False
     unit = first.unit or unit_of_bare_numbers(cells, labels)
+    if unit == "period" and cells.is_wide:
+        _refuse_periods_of_a_year(cells, labels)
     if unit not in ("week", "month"):
         return True
     counting = counting_of(_numbers(labels), unit, cells.start)
@@ -33,6 +35,29 @@ def are_counted(cells: TimeCells, labels: Mapping[int, Label]) -> bool:
         question = f"may be counted from {cells.start}, or be a {unit} of the year"
         raise asking(cells, index, question, ("counted", f"{unit}s"))
     return counting == "counted"
+
+
+def _refuse_fiscal_periods(cells: TimeCells, labels: Mapping[int, Label]) -> None:
+    """A month's name is the same in any fiscal year, but that year need not be the month's own."""
+    for index, label in labels.items():
+        stamp = cells.stamps[index]
+        if stamp.hint.is_fiscal and (stamp.year or not label.is_named):
+            remedy = "; if that is not the calendar's, list its column in `ignore_columns`"
+            answer = "weeks" if label.unit == "week" else "months"
+            raise asking(
+                cells, index, f"is of a fiscal year{remedy if label.is_named else ''}", ("counted", answer)
+            )
+
+
+def _refuse_periods_of_a_year(cells: TimeCells, labels: Mapping[int, Label]) -> None:
+    """Periods that are counted never go back to 1. And T1 to T4 are the quarters in French."""
+    numbers = _numbers(labels)
+    index = next(iter(labels))
+    for unit in ("month", "week"):
+        if wraps(numbers, unit):
+            raise asking(cells, index, "is one of periods that start again at 1", ("counted", f"{unit}s"))
+    if numbers == [1, 2, 3, 4] and cell_text(cells.stamps[index].cell).upper() == "T1":
+        raise asking(cells, index, "may be a quarter, which is written Q1", ("counted", "weeks"))
 
 
 def _numbers(labels: Mapping[int, Label]) -> list[int]:

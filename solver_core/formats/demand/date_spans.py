@@ -1,6 +1,7 @@
 """Dates that stand for a whole week or month, and dates with no year."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -8,10 +9,12 @@ from solver_core.formats.demand.period_columns import Stamp
 from solver_core.formats.demand.period_labels import Hint, Unit
 from solver_core.formats.demand.spans import Span, is_month_end, monday_of, months_later
 from solver_core.formats.options import DemandOptions
-from solver_core.formats.sheets.date_spellings import without_year
+from solver_core.formats.sheets.date_spellings import spelled, without_year
 
 _WEEK = 7
+_WORKING_WEEK = 5
 _SHORTEST_MONTH = 28
+_LONGEST_RANGE = 366
 _LONGEST_STEP = timedelta(days=100)
 
 
@@ -43,6 +46,24 @@ def date_spans(
     return widened
 
 
+def range_of_days(first: date, stamp: Stamp) -> Span | None:
+    """From a stamp's day to its `until`. None if that is no day of the year that follows."""
+    assert stamp.until is not None
+    own = spelled(stamp.cell).days
+    lasts = [day for order, day in spelled(stamp.until).days.items() if own.get(order, first) == first]
+    for month, day in without_year(stamp.until).values():
+        with suppress(ValueError):
+            lasts.append(date(first.year + (month < first.month), month, day))
+    last = min((day for day in lasts if 0 <= (day - first).days < _LONGEST_RANGE), default=None)
+    if last is None:
+        return None
+    if first.weekday() == 0 and _WORKING_WEEK <= (last - first).days + 1 <= _WEEK:
+        return Span(first, "week")
+    whole = Span(first, "period", last)
+    named = [Span(first, "day"), Span(first, "week"), *([Span(first, "month")] if first.day == 1 else [])]
+    return next((span for span in named if span.stop == whole.stop), whole)
+
+
 def _one_unit(days: list[date]) -> Unit:
     gaps = [(later - earlier).days for earlier, later in pairwise(days)]
     if gaps and (all(day.day == 1 for day in days) or all(map(is_month_end, days))):
@@ -51,6 +72,10 @@ def _one_unit(days: list[date]) -> Unit:
 
 
 def _units_by_step(days: list[date]) -> dict[date, Unit]:
+    if len(days) > 2 and all(
+        a.day == 1 and a.month % 3 == 1 and b == months_later(a, 3) for a, b in pairwise(days)
+    ):
+        return dict.fromkeys(days, "quarter")
     only = _one_unit(days)
     has_months = any(day.day == 1 and after == months_later(day, 1) for day, after in pairwise(days))
     if only == "month" or (only == "week" and not has_months):

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
 
-from solver_core.formats.demand.open_lines import is_vouched_for
+from solver_core.formats.demand.open_lines import demands_and_others, is_vouched_for
 from solver_core.formats.demand.period_labels import Hint, read_label
 from solver_core.formats.messages import doubt, either, quoted
 from solver_core.formats.sheets.contents import is_date, mostly, sample
@@ -26,7 +26,7 @@ def settle_item_column(table: Table, *, is_wide: bool) -> None:
     if "item" in table.columns and table.distinct("item") and not is_doubtful:
         return
     texts = [at for at in table.unread() if _may_be_the_item(table, at, is_wide=is_wide)]
-    has_orders = any(title.means("order_number") for title in table.headings.values())
+    has_orders = table.has_heading("order_number")
     restarts = is_doubtful and _restarts_with_each_order(table)
     if is_doubtful and not restarts:
         texts = [at for at in texts if not determines(table.columns["item"], table.cells[at])]
@@ -87,7 +87,8 @@ def _may_be_the_item(table: Table, position: int, *, is_wide: bool) -> bool:
         is_a_figure = any(map(title.mentions, ("money", "quantity", "no_demand", "demand", "demand_guess")))
         are_codes = all(_CODE.fullmatch(cell_text(cell)) for cell in sample(cells)) or title.mentions("code")
         return is_left and repeats and not is_a_figure and are_codes
-    return bool(sample(cells)) and not mostly(cells, _tells_no_item)
+    names_figures = all(demands_and_others(sample(cells)))
+    return bool(sample(cells)) and not mostly(cells, _tells_no_item) and not names_figures
 
 
 def _tells_no_item(cell: Cell) -> bool:
@@ -103,7 +104,7 @@ def refuse_unlike_rows(table: Table, buckets: Sequence[int]) -> None:
         table: With its totals dropped.
         buckets: The time of each row. A wide sheet has none.
     """
-    items = table.columns.get("item") or [None] * len(table.numbers)
+    items = table.item_cells()
     if len(set(items)) == len(items):
         return
     times = list(zip(items, buckets, strict=True)) if buckets else items
@@ -114,7 +115,7 @@ def refuse_unlike_rows(table: Table, buckets: Sequence[int]) -> None:
         if title.means("variant"):
             _refuse_differences(table, position, items)
         elif (
-            title.means("version", *(() if buckets else _TIMES))
+            title.means("version", *(() if buckets else (*_TIMES, "line_kind")))
             or _mixes_forecast_and_orders(table, position)
             or _may_split(table, position, items, is_wide=not buckets)
         ):

@@ -48,7 +48,7 @@ class Sheet:
 
     @property
     def is_wide(self) -> bool:
-        return not self.timeline.buckets
+        return self.timeline.is_wide
 
     def default(self, field: str) -> Any:
         if field not in _IN_LEAD_TIME:
@@ -105,11 +105,7 @@ class Item:
         """Its demand periods. `first_demand_period` in `defaults` can start them earlier."""
         sheet = self.sheet
         horizon = sheet.horizon
-        low = (
-            horizon.start
-            if horizon and not sheet.timeline.calendar and sheet.is_wide
-            else self._first_period()
-        )
+        low = self._first_period()
         given = sheet.default("first_demand_period")
         if given is not None and (isinstance(given, bool) or given not in range(1, low + 1)):
             expected = f"expected a period from 1 to {low}, the first of {self.label}"

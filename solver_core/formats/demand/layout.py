@@ -6,8 +6,9 @@ from solver_core.formats.demand.period_columns import period_stamps
 from solver_core.formats.demand.period_labels import hint_of
 from solver_core.formats.items.roles import FIGURE_ROLES, LABEL_ROLES, counting
 from solver_core.formats.options import DemandOptions
-from solver_core.formats.sheets.contents import holding, is_date, mostly, sample
+from solver_core.formats.sheets.contents import Cells, holding, is_date, mostly, passing, sample
 from solver_core.formats.sheets.headers import Candidates, Columns, Headings, Layout, Role
+from solver_core.formats.sheets.headings import Heading
 from solver_core.formats.sheets.item_column import item_role
 from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.rows import cell_text
@@ -56,55 +57,38 @@ def _when_needed(groups: Candidates, headings: Headings, columns: Columns) -> Ca
     return [[at for at in group if not headings[at].means("entry_date")] for group in groups]
 
 
-def _statuses(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
+def _is_a_status(heading: Heading, cells: Cells) -> bool:
     """A "State" may be Texas."""
-
-    def is_one(position: int) -> bool:
-        known = any(state_of(cell) != "unknown" for cell in sample(columns.get(position, ())))
-        return known or not headings[position].means("state_of_a_country")
-
-    return [list(filter(is_one, group)) for group in groups]
+    return any(state_of(cell) != "unknown" for cell in sample(cells)) or not heading.means(
+        "state_of_a_country"
+    )
 
 
-def _flags(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
-    """Under "Cancelled" may stand a quantity, as well as a mark."""
-    return [
-        [
-            at
-            for at in group
-            if not _are_quantities(columns, at)
-            or _is_a_code(headings, at)
-            or _is_a_tick(headings, columns, at)
-        ]
-        for group in groups
-    ]
+def _is_a_flag(heading: Heading, cells: Cells) -> bool:
+    """Under "Cancelled" may stand a quantity or a share, as well as a mark."""
+    is_a_code = not heading.means("status_cancelled", "status_closed", "delivered")
+    is_a_mark = not _are_quantities(cells) or is_a_code or _is_a_tick(heading, cells)
+    return is_a_mark and not heading.mentions("percent")
 
 
-def _is_a_code(headings: Headings, position: int) -> bool:
-    return not headings[position].means("status_cancelled", "status_closed", "delivered")
+def _are_quantities(cells: Cells) -> bool:
+    return mostly((cell for cell in cells if cell != "-"), is_number)
 
 
-def _are_quantities(columns: Columns, position: int) -> bool:
-    return mostly(columns.get(position, ()), is_number)
+def _is_a_tick(heading: Heading, cells: Cells) -> bool:
+    """Such as "Cancelled" with only 0 and 1 under it."""
+    is_binary = {cell_text(cell) for cell in sample(cells)} <= {"0", "1", "-1"}
+    return is_binary and heading.means("cancelled_flag", "closed_flag")
 
 
-def _is_a_tick(headings: Headings, columns: Columns, position: int) -> bool:
-    """ "Cancelled" with only 0 and 1 under it."""
-    is_binary = {cell_text(cell) for cell in sample(columns.get(position, ()))} <= {"0", "1", "-1"}
-    return is_binary and headings[position].means("cancelled_flag", "closed_flag")
+def _is_a_quantity(heading: Heading, cells: Cells) -> bool:
+    if _is_a_tick(heading, cells) or heading.mentions("currency") or heading.mentions("percent"):
+        return False
+    return _are_quantities(cells) or (bool(cells) and heading.mentions("quantity"))
 
 
-def _quantities(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
-    def fits(position: int) -> bool:
-        if _is_a_tick(headings, columns, position):
-            return False
-        return _are_quantities(columns, position) or (
-            position in columns and headings[position].mentions("quantity")
-        )
-
-    return [list(filter(fits, group)) for group in counting(groups, headings, columns)]
-
-
+_quantities = passing(_is_a_quantity)
+_flags = passing(_is_a_flag)
 LINE_FIGURES = {
     "open": Role("quantity still open", ("open_quantity", "bare_open"), narrow=_quantities),
     "delivered": Role("quantity delivered", ("delivered_quantity", "delivered"), narrow=_quantities),
@@ -126,7 +110,7 @@ def demand_layout(options: DemandOptions, *, has_calendar: bool = True) -> Layou
         "demand": Role("demand", _DEMAND, "demand_column", options.demand_column, narrow=_the_demand),
         "year": Role("year", ("year", "fiscal_year")),
         **LINE_FIGURES,
-        "status": replace(STATUS_ROLES["status"], narrow=_statuses),
+        "status": replace(STATUS_ROLES["status"], narrow=passing(_is_a_status)),
         "cancelled_flag": replace(STATUS_ROLES["cancelled_flag"], narrow=_flags),
         "closed_flag": replace(
             STATUS_ROLES["closed_flag"], meanings=("closed_flag", "delivered"), narrow=_flags

@@ -3,8 +3,10 @@
 from collections.abc import Collection
 
 from solver_core.formats.messages import doubt, either, listed, quoted
+from solver_core.formats.options import DecimalMark
 from solver_core.formats.sheets.contents import is_date, sample
 from solver_core.formats.sheets.headings import heading
+from solver_core.formats.sheets.numbers import read_numbers
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.statuses import read_states, state_of, states_by_column
 from solver_core.formats.sheets.table import Key, Table
@@ -25,7 +27,7 @@ def drop_lines(table: Table, rows: Collection[int], reason: str) -> None:
     if not rows:
         return
     gone = set(rows)
-    items = table.columns.get("item") or [None] * len(table.numbers)
+    items = table.item_cells()
     for column in (table.columns[key] for key in _ONCE_AN_ITEM if key in table.columns):
         told = {items[row]: column[row] for row in rows if column[row] is not None}
         staying = [row for row, item in enumerate(items) if item in told and row not in gone]
@@ -36,32 +38,52 @@ def drop_lines(table: Table, rows: Collection[int], reason: str) -> None:
     table.drop(gone, reason)
 
 
+def demands_and_others(values: list[Cell]) -> tuple[list[Cell], list[Cell]]:
+    """The cells that name a figure: those for the demand, and those for any other."""
+    others = [cell for cell in values if heading((cell,)).means("no_demand")]
+    rest = (cell for cell in values if cell not in others)
+    return [cell for cell in rest if heading((cell,)).means("demand", "orders")], others
+
+
 def drop_other_measures(table: Table, *, is_wide: bool) -> None:
     """Keeps the demand, where a column says that some rows are stock, receipts or last year's sales."""
     for position in table.unread():
         values = sample(table.cells[position])
         title = table.headings[position]
-        if not 1 < len(values) <= _FEW_KINDS or title.means("note", "description", "customer"):
+        if not 1 < len(values) <= _FEW_KINDS:
             continue
-        others = [cell for cell in values if heading((cell,)).means("no_demand")]
-        demands = [
-            cell for cell in values if cell not in others and heading((cell,)).means("demand", "orders")
-        ]
+        demands, others = demands_and_others(values)
+        if title.means("note", "description", "customer") and len(demands + others) < len(values):
+            continue
         if not title.means("measure") and not (others and (demands or title.means("line_kind"))):
             continue
         table.use(position, "kind of figure")
         rest = [cell for cell in values if cell not in others]
         is_unknown = len(rest) > 1 and (is_wide or title.means("measure") or rest != demands)
         if (not rest or is_unknown) and not is_vouched_for(table, position, rest):
-            choices = [table.keeping(position, [cell]) for cell in demands or rest or values]
+            choices = [table.keeping(position, [cell]) for cell in dict.fromkeys(demands + rest) or values]
             choices.append(table.ignoring(position, "Add them all up"))
             message = (
                 f"{table.header_place(position)} has rows for {listed(values)}, and only the demand is wanted"
             )
             raise doubt(f"{message}; {either(choices)}", choices)
         others = [cell for cell in others if not is_vouched_for(table, position, [cell])]
-        rows = [row for row, cell in enumerate(table.cells[position]) if cell in others]
+        rows = table.rows_with(position, others)
         drop_lines(table, rows, "holds another figure than the demand")
+
+
+def drop_rows_of_money(table: Table) -> None:
+    """A plan may give each item in pieces, and again in euros."""
+    if "unit" not in table.columns:
+        return
+    rows = table.rows_with("unit", {cell for cell in table.distinct("unit") if means(cell, "currency")})
+    items = table.item_cells()
+    in_money = set(rows)
+    counted = {item for row, item in enumerate(items) if row not in in_money} if rows else set()
+    for row in (row for row in rows if items[row] not in counted):
+        choices = [table.ignoring("unit", "The figures are quantities")]
+        table.reject(row, f"{table.place('unit', row)}: the row is money; if not, {either(choices)}", choices)
+    drop_lines(table, [row for row in rows if items[row] in counted], "holds another figure than the demand")
 
 
 def drop_rows_of_no_item(table: Table) -> None:
@@ -72,9 +94,7 @@ def drop_rows_of_no_item(table: Table) -> None:
         name for name in table.texts("item") if len(name) > _LONGEST_CODE and name.replace(" ", "").isalpha()
     ]
     statistics = {name for name in names if means(name, "statistic")}
-    table.drop(
-        [row for row, name in enumerate(table.columns["item"]) if name in statistics], "sums up other rows"
-    )
+    table.drop(table.rows_with("item", statistics), "sums up other rows")
     if others := [name for name in names if means(name, "no_demand", "row_of_figures")]:
         choices = [table.keeping("item", others, negated=True), table.naming("item", "item")]
         message = f"{table.first_place('item', others[0])}: {quoted(others[0])} may be no item"
@@ -113,9 +133,27 @@ def drop_settled_lines(table: Table) -> None:
         days = {cell for cell in table.distinct("delivered_on") if is_date(cell)}
         drop_lines(
             table,
-            [row for row, cell in enumerate(table.columns["delivered_on"]) if cell in days],
+            table.rows_with("delivered_on", days),
             "was delivered",
         )
+
+
+def drop_lines_with_nothing_open(table: Table, mark: DecimalMark | None) -> None:
+    """Comes before the dates are read, since a line that is done with may have none."""
+    keys = [key for key in ("demand", "open", "delivered", "cancelled") if key in table.columns]
+    if len({table.positions[key] for key in keys}) == 1:
+        return
+    numbers = read_numbers(table, keys, mark, lenient=True)
+    ordered = numbers.pop("demand")
+    if "open" in numbers:
+        rows = [row for row, rest in enumerate(numbers["open"]) if rest == 0 and ordered[row]]
+    else:
+        gone = [sum(abs(part or 0) for part in parts) for parts in zip(*numbers.values(), strict=True)]
+        rows = [row for row, whole in enumerate(ordered) if whole and gone[row] >= abs(whole)]
+    if len(rows) == len(table.numbers):
+        choices = [table.ignoring(keys[1])]
+        raise doubt(f"by {table.header_place(keys[1])} nothing is still open; {either(choices)}", choices)
+    drop_lines(table, rows, "has nothing left to deliver")
 
 
 def _find_unnamed_status(table: Table) -> None:
@@ -128,12 +166,12 @@ def _find_unnamed_status(table: Table) -> None:
         states = {cell: state_of(cell) for cell in values} if len(values) <= _FEW_KINDS else {}
         if title.means("line_kind"):
             drafts = {cell for cell, state in states.items() if state == "draft"}
-            rows = [row for row, cell in enumerate(table.cells[position]) if cell in drafts]
+            rows = table.rows_with(position, drafts)
             drop_lines(table, () if is_vouched_for(table, position, drafts) else rows, _REASONS["draft"])
         if title.means("open_flag") and all(means(cell, "yes", "no") for cell in values):
             table.use(position, "mark of an open line")
             noes = {cell for cell in values if means(cell, "no")}
-            rows = [row for row, cell in enumerate(table.cells[position]) if cell in noes]
+            rows = table.rows_with(position, noes)
             drop_lines(table, rows, _REASONS["closed"])
             continue
         telling = [cell for cell, state in states.items() if state in ("cancelled", "closed")]
@@ -163,6 +201,9 @@ def _reject_unclear(table: Table, key: str, *, has_rest: bool) -> None:
     faults = {}
     for cell in unknown[:_FEW_KINDS]:
         choices = [table.keeping(key, [cell], negated=True), everything]
+        choices += [
+            table.keeping(key, [other], negated=True) for other in unknown[:_FEW_KINDS] if other != cell
+        ]
         faults[cell] = (f"{quoted(cell)} may be open or not; {either(choices)}", choices)
     faults |= {cell: (f"{quoted(cell)} is no known status", []) for cell in unknown[_FEW_KINDS:]}
     for cell in (cell for cell, state in states.items() if state == "partial" and not has_rest):

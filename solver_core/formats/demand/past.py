@@ -25,7 +25,7 @@ def has_order_lines(table: Table) -> bool:
     has_progress = any(
         map(table.keys, ("open", "delivered", "cancelled", "status", "closed_flag", "cancelled_flag"))
     )
-    return has_progress or any(title.means("order_number") for title in table.headings.values())
+    return has_progress or table.has_heading("order_number")
 
 
 def overdue_rows(table: Table, timeline: Timeline, quantities: Numbers, options: DemandOptions) -> set[int]:
@@ -35,24 +35,16 @@ def overdue_rows(table: Table, timeline: Timeline, quantities: Numbers, options:
     if not rows or not timeline.calendar:
         return set()
     role = time_role(table)
-    start = f"`calendar.start`, {timeline.calendar.start}"
     usual = options.past or _usual_past(table, timeline, rows[0])
     forecasts = set() if options.past else _forecast_rows(table)
     if usual is None and not forecasts:
         about = f"{table.place(role, rows[0])}: {quoted(table.columns[role][rows[0]])}"
-        raise doubt(
-            f"{about} lies before {start}, and may be owed or over; {either([_DUE, _DROP])}", [_DUE, _DROP]
-        )
+        message = f"{about} lies before {_start(timeline)}, and may be owed or over"
+        raise doubt(f"{message}; {either([_DUE, _DROP])}", [_DUE, _DROP])
     owed = set(rows) - forecasts if usual != "drop" or forecasts else set()
     for row in rows:
         about = f"{table.place(role, row)}: {quoted(table.columns[role][row])}"
-        _warn(
-            table,
-            about,
-            start,
-            is_owed=row in owed,
-            is_whole=len(timeline.shares[timeline.buckets[row]]) == 1,
-        )
+        _warn(table, timeline, timeline.buckets[row], about, is_owed=row in owed)
     return owed
 
 
@@ -77,7 +69,7 @@ def _forecast_rows(table: Table) -> set[int]:
         if position in table.cells and title.means("line_kind", "measure", "status"):
             kinds = {cell for cell in table.distinct(position) if heading((cell,)).means("forecast")}
             if kinds:
-                return {row for row, cell in enumerate(table.cells[position]) if cell in kinds}
+                return set(table.rows_with(position, kinds))
     return set()
 
 
@@ -90,14 +82,18 @@ def overdue_columns_of(
         return set()
     is_owed = options.past == "due"
     for position in late:
-        start = f"`calendar.start`, {timeline.calendar.start}"
-        is_whole = len(timeline.shares[position]) == 1
-        _warn(table, table.header_place(position), start, is_owed=is_owed, is_whole=is_whole)
+        _warn(table, timeline, position, table.header_place(position), is_owed=is_owed)
     return set(late) if is_owed else set()
 
 
-def _warn(table: Table, about: str, start: str, *, is_owed: bool, is_whole: bool) -> None:
-    lies = f"{about} lies {'' if is_whole else 'partly '}before {start}"
+def _start(timeline: Timeline) -> str:
+    assert timeline.calendar
+    return f"`calendar.start`, {timeline.calendar.start}"
+
+
+def _warn(table: Table, timeline: Timeline, bucket: int, about: str, *, is_owed: bool) -> None:
+    is_whole = len(timeline.shares[bucket]) == 1
+    lies = f"{about} lies {'' if is_whole else 'partly '}before {_start(timeline)}"
     if is_owed:
         table.warnings.add("overdue", f"{lies}, and is overdue, so it is due at once; `past` changes that")
     else:
@@ -106,8 +102,7 @@ def _warn(table: Table, about: str, start: str, *, is_owed: bool, is_whole: bool
 
 
 def all_is_past(table: Table, timeline: Timeline, key: Key) -> Exception:
-    assert timeline.calendar
-    message = f"all of the demand lies before `calendar.start`, {timeline.calendar.start}"
+    message = f"all of the demand lies before {_start(timeline)}"
     return doubt(
         f"{table.header_place(key)}: {message}; start earlier, give the `year`, or {either([_DUE])}", [_DUE]
     )

@@ -28,6 +28,11 @@ _LONGEST = 40
 _WHOLE = re.compile(r"(\D*\d{1,9})[.,]0{1,2}")
 _ALLOWED = re.compile(r"[^\W_][\w .,/'\u2019°º#:+\u2013-]*|#\d+")
 _ORDINALS = ("st", "nd", "rd", "th", "e", "er", "eme", "o", "a")
+_YEAR_LETTERS = ("y", "cy", "r")
+_NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
+_ROMAN = {numeral: number for number, numeral in enumerate(_NUMERALS, 1)}
+_ROMAN_MONTH = re.compile(r"([IVX]+)(?:[ ./-]+(\d{4}))?")
+_POLISH_QUARTER = re.compile(r"([1-4]|I{1,3}|IV) ?kw\.(.*)")
 
 
 class Label(NamedTuple):
@@ -85,6 +90,7 @@ def read_label(cell: Cell, hint: Hint, near: int | None = None) -> Label | None:
     text = whole[1] if (whole := _WHOLE.fullmatch(text)) else text
     if len(text) > _LONGEST or not _ALLOWED.fullmatch(text):
         return None
+    text = _in_usual_words(text, hint)
     tokens = [token for word in plain_words(text.replace("#", " ")) for token in re.findall(r"\d+|\D+", word)]
     numbers = [token for token in tokens if token.isdecimal()]
     words = [token for token in tokens if not token.isdecimal() and not _is_filler(token)]
@@ -107,8 +113,18 @@ def read_label(cell: Cell, hint: Hint, near: int | None = None) -> Label | None:
     return Label(unit, number, year, of_year or year is not None)
 
 
+def _in_usual_words(text: str, hint: Hint) -> str:
+    """Polish writes March as III, and the third quarter as "III kw." or "3 kw."."""
+    if quarter := _POLISH_QUARTER.fullmatch(text):
+        return f"Q{_ROMAN.get(quarter[1], quarter[1])} {quarter[2]}"
+    month = _ROMAN_MONTH.fullmatch(text)
+    if month and month[1] in _ROMAN and hint.unit in ((None, "month") if month[2] else ("month",)):
+        return f"M{_ROMAN[month[1]]} {month[2] or ''}"
+    return text
+
+
 def _is_filler(word: str) -> bool:
-    return word in _ORDINALS or means(word, "code", "year", "total_of") or word == "y"
+    return word in _ORDINALS or means(word, "code", "year", "total_of") or word in _YEAR_LETTERS
 
 
 def _unit_named(name: str, hint: Hint, *, has_year: bool) -> Unit | None:
@@ -120,6 +136,12 @@ def _unit_named(name: str, hint: Hint, *, has_year: bool) -> Unit | None:
     if name and means(name, "week_letter"):
         return "week"
     return next((unit for meaning, unit in _UNITS.items() if name and means(name, meaning)), None)
+
+
+def unit_called(cell: Cell) -> Unit | None:
+    """The length that a cell such as "W" or "Monthly" names."""
+    units: dict[str, Unit] = {**_UNITS, "weekly": "week", "monthly": "month"}
+    return next((unit for meaning, unit in units.items() if means(cell, meaning)), None)
 
 
 def _named_month(month: int, numbers: list[str]) -> Label | None:

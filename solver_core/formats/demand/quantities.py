@@ -34,8 +34,8 @@ NEGATIVE_CHOICES = [
 def settle_quantity_roles(table: Table) -> None:
     """Sorts out the columns of an order line's quantities, which go by much the same headers."""
     demand = table.positions["demand"]
-    for key in ("open", "delivered", "cancelled", "stock_quantity"):
-        if table.positions.get(key) == demand and key != "open":
+    for key in ("delivered", "cancelled", "stock_quantity"):
+        if table.positions.get(key) == demand:
             table.unassign(key)
     is_chosen = table.layout.roles["demand"].named and not table.layout.roles["open"].named
     if is_chosen and table.positions.get("open", demand) != demand:
@@ -54,7 +54,7 @@ def settle_quantity_roles(table: Table) -> None:
 
 
 def _check_stock_quantity(table: Table) -> None:
-    """ "Stock Qty" is the line in the stock's unit beside a conversion. Alone, it may be the stock."""
+    """A "Stock Qty" is the line in the stock's unit beside a conversion. Alone, it may be the stock."""
     if table.heading("stock_quantity").mentions("base") or {"factor", "stock_unit"} & table.columns.keys():
         return
     choices = [table.naming(key, "stock_quantity") for key in ("initial_stock", "stock_quantity")]
@@ -117,9 +117,8 @@ def open_quantities(table: Table, numbers: Mapping[Key, Numbers]) -> Numbers:
         table.warnings.add("empty_cells", f"{table.place(key, row)} is empty, and was read as 0")
     title = title_multiple(table)
     left = in_units(table, key, numbers[key], title)
-    for gone in (
-        in_units(table, part, numbers[part], title) for part in ("delivered", "cancelled") if part in numbers
-    ):
+    for other in (other for other in ("delivered", "cancelled") if other in numbers):
+        gone = in_units(table, other, numbers[other], title)
         left = [_less(whole, part) for whole, part in zip(left, gone, strict=True)]
     if "stock_quantity" in numbers:
         rows = zip(left, numbers["stock_quantity"], numbers["demand"], strict=True)
@@ -200,10 +199,15 @@ class DemandUnits:
         return next(iter(first), self._in_header)
 
     def _cells(self, key: Key, rows: Sequence[int]) -> dict[Cell, int]:
+        """The first of `rows` with each different cell."""
         if isinstance(key, str) and key not in self._table.columns:
             return {}
         column = self._table.column(key)
-        return dict(reversed([(cell, row) for row in reversed(rows) if (cell := column[row]) is not None]))
+        first: dict[Cell, int] = {}
+        for row in rows:
+            if (cell := column[row]) is not None:
+                first.setdefault(cell, row)
+        return first
 
     def _mixed(self, first: tuple[Key, int], second: tuple[Key, int]) -> Exception:
         table = self._table

@@ -8,8 +8,9 @@ from solver_core.formats.demand.identity import refuse_unlike_rows, settle_item_
 from solver_core.formats.demand.item import Item, Sheet
 from solver_core.formats.demand.layout import ITEM_FIGURES, LINE_FIGURES, demand_layout
 from solver_core.formats.demand.open_lines import (
-    drop_lines,
+    drop_lines_with_nothing_open,
     drop_other_measures,
+    drop_rows_of_money,
     drop_rows_of_no_item,
     drop_settled_lines,
 )
@@ -33,11 +34,19 @@ from solver_core.formats.demand.quantities import (
 from solver_core.formats.demand.spans import PAST
 from solver_core.formats.demand.stacking import (
     refuse_item_of_sums,
+    refuse_rows_below_the_total,
     refuse_second_table,
     refuse_unmarked_subtotals,
 )
 from solver_core.formats.demand.timeline import Timeline, time_role, timeline_of_columns, timeline_of_rows
-from solver_core.formats.demand.wide import demand_columns, overdue_columns, subtotal_columns, with_years
+from solver_core.formats.demand.unknown_columns import refuse_unknown_columns
+from solver_core.formats.demand.wide import (
+    demand_columns,
+    overdue_columns,
+    refuse_false_periods,
+    subtotal_columns,
+    with_years,
+)
 from solver_core.formats.draft import check_size
 from solver_core.formats.items.break_columns import BreakColumns, find_break_columns
 from solver_core.formats.items.facts import Facts
@@ -103,34 +112,25 @@ def read_demand(
     table = read_table(content, layout, options, file_limits, Warnings())
     table.faults = {} if options.skip_bad_items else None
     columns = _period_columns(table, options) if table.found.header.periods else {}
-    overdue = overdue_columns(table) if columns else []
-    for position in overdue:
-        table.use(position, "overdue demand")
     if not columns:
         settle_quantity_roles(table)
     _settle_price(table, is_the_cost=bool(columns) or whole_horizon)
     breaks = find_break_columns(table) if "unit_cost" in table.columns else BreakColumns()
     fields = [key for key in ITEM_FIGURES if key in table.columns]
-    amounts: list[Key] = [*columns, *overdue] or [
-        key for key in ("demand", *LINE_FIGURES) if key in table.columns
-    ]
-    figures = [*amounts, *fields, *breaks.figures()]
-    _keep_demand_rows(table, figures, is_wide=bool(columns))
-    if columns and "year" in table.columns:
-        columns = with_years(table, columns)
-        amounts = [*columns, *overdue]
-        figures = list(dict.fromkeys([*amounts, *figures]))
-    blank_placeholders(table, [*(field for field in fields if field in _MAY_BE_NONE), *breaks.figures()])
+    overdue = overdue_columns(table) if columns else []
+    _keep_demand_rows(
+        table, [*_amounts(table, columns, overdue), *fields, *breaks.figures()], is_wide=bool(columns)
+    )
     if not columns:
-        _drop_lines_with_nothing_open(table, options)
-    join_lead_time_units(table)
-    numbers = read_numbers(table, figures, options.decimal, CELL_UNITS)
-    for key in (*amounts, *breaks.figures()):
-        check_range(table, key, numbers[key], signed=key in amounts)
+        refuse_unknown_columns(table, options.decimal)
+        drop_lines_with_nothing_open(table, options.decimal)
+    elif "year" in table.columns:
+        columns = with_years(table, columns)
+    numbers = _read_figures(table, _amounts(table, columns, overdue), fields, breaks, options)
     if columns:
         demand = _wide_demand(table, columns, overdue, numbers, options, limits.max_periods)
     else:
-        demand = _long_demand(table, {key: numbers[key] for key in amounts}, options, limits.max_periods)
+        demand = _long_demand(table, numbers, options, limits.max_periods)
     refuse_second_table(table, demand.timeline.buckets)
     refuse_unlike_rows(table, demand.timeline.buckets)
     horizon = _horizon(table, demand.timeline, limits.max_periods, is_whole=whole_horizon)
@@ -165,6 +165,22 @@ def _period_columns(table: Table, options: ImportOptions) -> dict[int, PeriodCol
     return columns
 
 
+def _amounts(table: Table, columns: Mapping[int, PeriodColumn], overdue: list[int]) -> list[Key]:
+    """The columns that tell how much is asked for."""
+    return [*columns, *overdue] or [key for key in ("demand", *LINE_FIGURES) if key in table.columns]
+
+
+def _read_figures(
+    table: Table, amounts: list[Key], fields: list[str], breaks: BreakColumns, options: ImportOptions
+) -> dict[Key, Numbers]:
+    blank_placeholders(table, [*(field for field in fields if field in _MAY_BE_NONE), *breaks.figures()])
+    join_lead_time_units(table)
+    numbers = read_numbers(table, [*amounts, *fields, *breaks.figures()], options.decimal, CELL_UNITS)
+    for key in (*amounts, *breaks.figures()):
+        check_range(table, key, numbers[key], signed=key in amounts)
+    return numbers
+
+
 def _settle_price(table: Table, *, is_the_cost: bool) -> None:
     """A bare "Price" beside the demand may be what the customer pays. On order lines it surely is."""
     if "unit_cost" in table.columns and not table.layout.roles["unit_cost"].named:
@@ -176,7 +192,7 @@ def _settle_price(table: Table, *, is_the_cost: bool) -> None:
 
 
 def _varies_by_line(table: Table, key: str) -> bool:
-    items = table.columns.get("item") or [None] * len(table.numbers)
+    items = table.item_cells()
     pairs = {pair for pair in zip(items, table.columns[key], strict=True) if pair[1] is not None}
     return len(pairs) > len({item for item, _ in pairs})
 
@@ -192,34 +208,13 @@ def _keep_demand_rows(table: Table, figures: list[Key], *, is_wide: bool) -> Non
     drop_other_measures(table, is_wide=is_wide)
     drop_settled_lines(table)
     find_unit_column(table)
+    drop_rows_of_money(table)
     settle_item_column(table, is_wide=is_wide)
     if is_wide:
         drop_rows_of_no_item(table)
     refuse_near_misses(table)
     if not table.numbers:
         raise bad_file(f"has no open demand under the header in row {table.header.number}")
-
-
-def _drop_lines_with_nothing_open(table: Table, options: ImportOptions) -> None:
-    """Before the dates are read, since a line that is done with may have none."""
-    keys = [key for key in ("demand", "open", "delivered", "cancelled") if key in table.columns]
-    if len({table.positions[key] for key in keys}) == 1:
-        return
-    numbers = read_numbers(table, keys, options.decimal, lenient=True)
-    ordered = numbers["demand"]
-    if "open" in numbers:
-        rows = [row for row, rest in enumerate(numbers["open"]) if rest == 0 and ordered[row]]
-    else:
-        gone = [
-            sum(abs(part or 0) for part in parts)
-            for parts in zip(*map(numbers.__getitem__, keys[1:]), strict=True)
-        ]
-        rows = [row for row, whole in enumerate(ordered) if whole and gone[row] >= abs(whole)]
-    if len(rows) == len(table.numbers):
-        raise bad_file(
-            f"by {table.header_place(keys[1])} nothing is still open; `ignore_columns` can leave it out"
-        )
-    drop_lines(table, rows, "has nothing left to deliver")
 
 
 def _long_demand(table: Table, numbers: Mapping[Key, Numbers], options: ImportOptions, most: int) -> _Demand:
@@ -229,7 +224,7 @@ def _long_demand(table: Table, numbers: Mapping[Key, Numbers], options: ImportOp
     quantities = signed_as_demand(table, {key: open_quantities(table, numbers)}, options)
     refuse_item_of_sums(table, timeline.buckets, quantities[key])
     overdue = overdue_rows(table, timeline, quantities[key], options)
-    over = {bucket for bucket, shares in timeline.shares.items() if shares.keys() == {PAST}}
+    over = timeline.past_buckets()
     past = {row for row, bucket in enumerate(timeline.buckets) if bucket in over and row not in overdue}
     if len(past) == len(table.numbers):
         raise all_is_past(table, timeline, time_role(table))
@@ -249,18 +244,18 @@ def _wide_demand(
     for position in subtotal_columns(table, timeline.spans, numbers):
         del timeline.shares[position]
         table.use(position, "subtotal, not read", again=True)
+    refuse_false_periods(table, columns, timeline)
     title = title_multiple(table)
     quantities: dict[Key, Numbers] = {
         at: in_units(table, at, numbers[at], title) for at in (*timeline.shares, *overdue)
     }
     signed = signed_as_demand(table, quantities, options)
     refuse_unmarked_subtotals(table, signed)
+    refuse_rows_below_the_total(table)
     owed = overdue_columns_of(table, timeline, signed, options)
     if max(map(max, timeline.shares.values())) == PAST and not owed:
         raise all_is_past(table, timeline, max(columns))
-    for position in (
-        at for at, shares in timeline.shares.items() if shares.keys() == {PAST} and at not in owed
-    ):
+    for position in timeline.past_buckets() - owed:
         table.use(position, "past demand, not read", again=True)
     timeline.shares.update({position: {PAST: 1} for position in overdue})
     owed |= set() if options.past == "drop" else set(overdue)
@@ -269,18 +264,16 @@ def _wide_demand(
 
 def _horizon(table: Table, timeline: Timeline, most: int, *, is_whole: bool) -> range | None:
     """Order lines say nothing of the periods with no demand, so dated items all get the whole horizon."""
-    if timeline.buckets and not timeline.calendar and not is_whole:
+    if not timeline.is_wide and not timeline.calendar and not is_whole:
         return None
     periods = [max(period, 1) for shares in timeline.shares.values() for period in shares] or [1]
     horizon = range(1 if timeline.calendar or is_whole else min(periods), max(periods) + 1)
     if len(horizon) > most or horizon.start > most + 1:
         bucket = max(timeline.shares, key=lambda bucket: max(timeline.shares[bucket]))
-        is_wide = not timeline.buckets
-        place = (
-            table.header_place(bucket)
-            if is_wide
-            else table.place(time_role(table), timeline.buckets.index(bucket))
-        )
+        if timeline.is_wide:
+            place = table.header_place(bucket)
+        else:
+            place = table.place(time_role(table), timeline.buckets.index(bucket))
         raise bad_file(f"{place}: period {horizon[-1]:,} is too far ahead; the limit is {most:,} periods")
     return horizon
 

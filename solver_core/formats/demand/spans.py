@@ -21,14 +21,17 @@ _DIGITS = 3
 
 
 class Span(NamedTuple):
-    """A day, or the week, month or quarter that starts on it."""
+    """A day, or the week, month or quarter that starts on it. Any other `period` has its `last` day."""
 
     first: date
     unit: Unit = "day"
+    last: date | None = None
 
     @property
     def stop(self) -> date:
         """The day after it."""
+        if self.last:
+            return self.last + _ONE_DAY
         if self.unit in _MONTHS:
             return months_later(self.first, _MONTHS[self.unit])
         return self.first + timedelta(days=7 if self.unit == "week" else 1)

@@ -7,18 +7,20 @@ from itertools import pairwise
 
 from solver_core.formats.demand.open_lines import is_vouched_for
 from solver_core.formats.messages import doubt, either, quoted
+from solver_core.formats.options import LONGEST_TEXT
 from solver_core.formats.sheets.body import second_table
 from solver_core.formats.sheets.headers import SECTION
+from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.numbers import Numbers
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.table import Key, Table
+from solver_core.formats.sheets.totals import beside_total
 from solver_core.formats.words import mentions
 
 # A title with one of these says what kind of figures follow, and not whose they are.
 _KINDS_OF_FIGURES = ("forecast", "requirement", "no_demand", "orders", "version", "plan", "delivered", "sold")
 _MOST_ROWS = 5_000
 _COLUMNS_ADDED = 12
-_MOST_NAMED = 20
 _THOUSANDTHS = 1_000
 
 
@@ -29,7 +31,7 @@ def refuse_second_table(table: Table, buckets: Sequence[int]) -> None:
         table: With its totals dropped.
         buckets: The time of each row. A wide sheet has none.
     """
-    items: Sequence[Hashable] = table.columns.get("item") or [None] * len(table.numbers)
+    items = table.item_cells()
     for position in (at for at in table.unread() if at in table.title_rows and table.title(at) == SECTION):
         titles = table.cells[position]
         names_a_kind = any(
@@ -52,6 +54,18 @@ def refuse_second_table(table: Table, buckets: Sequence[int]) -> None:
             header_row = table.body.restarts[blocks[row] - 1]
             choices = [table.options.adding("rows", "1-", "Add up both")]
             raise second_table(header_row, header_row, table.filled_cells(row)[0], choices)
+
+
+def refuse_rows_below_the_total(table: Table) -> None:
+    """Asks about what follows a wide sheet's last total, if that is the total of no group."""
+    totals = {number: cells for number, cells in table.set_aside.items() if any(map(is_number, cells))}
+    if table.options.rows or not totals or min(totals) < table.numbers[0] or max(totals) > table.numbers[-1]:
+        return
+    words = [cell for cell in totals[max(totals)] if not is_number(cell)]
+    if words and all(beside_total(word) == "" for word in words):
+        row = bisect_left(table.numbers, max(totals))
+        choices = [table.options.adding("rows", "1-", "It is more demand")]
+        raise second_table(table.numbers[row], None, table.filled_cells(row)[0], choices)
 
 
 def _names(table: Table, position: int) -> bool:
@@ -78,13 +92,18 @@ def refuse_unmarked_subtotals(table: Table, quantities: Mapping[Key, Numbers]) -
     for order in (indices, indices[::-1]):
         ends = _group_ends([rows[index] for index in order])
         sizes = [later - earlier - 1 for earlier, later in pairwise([-1, *ends])]
-        if sizes and max(sizes) >= (2 if len(sizes) > 1 or is_a_pivot else 3):
+        if sizes and max(sizes) >= (2 if len(sizes) > 1 or is_a_pivot or len(columns) > 2 else 3):
             sums = sorted(order[end] for end in ends)
             names = [table.columns["item"][index] for index in sums]
-            choices = [table.keeping("item", names[:_MOST_NAMED], negated=True)]
+            choices = [table.keeping("item", names, negated=True)]
+            choices.append(table.keeping("item", names, "Only the sums are items"))
+            choices = [choice for choice in choices if len(choice.value) <= LONGEST_TEXT]
             choices.append(table.naming("item", table.positions["item"]))
             message = f"{table.place('item', sums[0])}: {quoted(names[0])} is the sum of the rows beside it"
-            raise doubt(f"{message}, so it may be a group and no item; {either(choices)}", choices)
+            raise doubt(
+                f"{message}, so it may be a group; delete such rows, or {either(choices)}",
+                choices,
+            )
 
 
 def refuse_item_of_sums(table: Table, buckets: Sequence[int], quantities: Numbers) -> None:

@@ -1,26 +1,27 @@
 """The periods of each row, or of each column in a wide sheet."""
 
-import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
-from solver_core.formats.demand.period_columns import PeriodColumn, Stamp
-from solver_core.formats.demand.period_labels import Hint, full_year, hint_of, read_label
+from solver_core.formats.demand.period_columns import PeriodColumn
+from solver_core.formats.demand.row_times import stamps_of_rows
 from solver_core.formats.demand.spans import PAST, Shares, Span, are_monthly, calendar_for, shares_of
-from solver_core.formats.demand.time_cells import TimeCells, Times
+from solver_core.formats.demand.time_cells import TimeCells, Times, asking
 from solver_core.formats.demand.times import read_times
 from solver_core.formats.messages import bad_file, blaming, doubt, either, quoted
 from solver_core.formats.options import ImportOptions
-from solver_core.formats.sheets.date_spellings import without_time
-from solver_core.formats.sheets.rows import Cell, cell_text
 from solver_core.formats.sheets.table import Table
 from solver_core.problem.calendar import Calendar, PeriodLength
 from solver_core.problem.fields import refusal
 
 _LENGTHS: tuple[PeriodLength, ...] = ("day", "workday", "week", "month")
 _STARTS = range(1900, 3000)
+_FAR = 10_000
+# Days from a week's start. A firm's months of four or five weeks are within these of the calendar's.
+_NEAR_A_WEEK = (-7, 13)
+_SATURDAY = 5
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,14 @@ class Timeline:
     calendar: Calendar | None
     period: PeriodLength | None
 
+    @property
+    def is_wide(self) -> bool:
+        return not self.buckets
+
+    def past_buckets(self) -> set[int]:
+        """Those that lie wholly before the calendar's start."""
+        return {bucket for bucket, shares in self.shares.items() if shares.keys() == {PAST}}
+
 
 def time_role(table: Table) -> str:
     return "period" if "period" in table.columns else "date"
@@ -51,23 +60,12 @@ def timeline_of_rows(
 ) -> Timeline:
     """Rejects each row whose time is missing, cannot be read or is too far ahead."""
     role = time_role(table)
-    hint = hint_of(table.heading(role))
-    if "year" in table.columns and table.heading("year").means("fiscal_year"):
-        hint = hint._replace(is_fiscal=True)
-    if hint.unit == "day" and "year" in table.columns:
-        _join_day_and_month(table, role)
-    table.columns[role][:] = map(without_time, table.columns[role])
-    years = years_of_rows(table) if role == "period" else [None] * len(table.numbers)
-    pairs = list(zip(table.columns[role], years, strict=True))
-    first_rows: dict[tuple[Cell | None, int | None], int] = {}
-    for row, pair in enumerate(pairs):
-        first_rows.setdefault(pair, row)
-    stamps = {(cell, year): Stamp(cell, year, hint) for cell, year in first_rows if cell is not None}
-    rows = [first_rows[pair] for pair in stamps]
+    stamps, buckets = stamps_of_rows(table, role)
+    first_rows = {bucket: row for row, bucket in reversed(list(enumerate(buckets)))}
     table.reject_cells(role, {None: f"is empty; expected a {role}"} if None in table.columns[role] else {})
     cells = TimeCells(
-        list(stamps.values()),
-        lambda index: table.place(role, rows[index]),
+        stamps,
+        lambda index: table.place(role, first_rows[index]),
         options,
         table.warnings,
         *_given_start_and_period(options),
@@ -76,8 +74,6 @@ def timeline_of_rows(
         is_forecast=is_forecast or role == "period",
     )
     times = read_times(cells)
-    indices: dict[Hashable, int] = {pair: index for index, pair in enumerate(stamps)}
-    buckets = [indices.get(pair, -1) for pair in pairs]
     timeline = _timeline(cells, times, options, max_periods, buckets)
     for row, bucket in enumerate(buckets if times.faults else ()):
         if bucket in times.faults:
@@ -85,19 +81,8 @@ def timeline_of_rows(
     if times.lack_years or times.unit in ("week", "month"):
         _refuse_a_second_year(table, role, buckets)
     _warn_of_monthly_days(cells, timeline)
+    _warn_of_weekends(cells, times)
     return timeline
-
-
-def _join_day_and_month(table: Table, role: str) -> None:
-    """Makes dates of the columns Year, Month and Day."""
-    position = next((at for at in table.unread() if table.headings[at].means("month")), None)
-    if position is not None:
-        table.use(position, "month")
-        labels = {cell: read_label(cell, Hint("month")) for cell in table.distinct(position)}
-        months = {cell: label.number for cell, label in labels.items() if label}
-        rows = zip(years_of_rows(table), table.cells[position], table.columns[role], strict=True)
-        days = [f"{year}-{months.get(month or '', '?')}-{cell_text(day)}" for year, month, day in rows]
-        table.columns[role][:] = days
 
 
 def timeline_of_columns(
@@ -124,9 +109,25 @@ def timeline_of_columns(
             fault = times.faults.get(index) or f"is the same period as {table.header_place(twin)}"
             choices = [table.ignoring(position)]
             raise doubt(f"{table.header_place(position)}: {fault}; correct it, or {either(choices)}", choices)
+    _refuse_other_months(cells, timeline)
+    _warn_of_weekends(cells, times)
     shares = {positions[index]: share for index, share in timeline.shares.items()}
     spans = {positions[index]: span for index, span in timeline.spans.items()}
     return Timeline(shares, spans, [], timeline.calendar, timeline.period)
+
+
+def _refuse_other_months(cells: TimeCells, timeline: Timeline) -> None:
+    """Under "March", 1 may be the first week or the first day of that month."""
+    if cells.start is None or cells.options.periods:
+        return
+    calendar = Calendar(start=cells.start, period=timeline.period or "week")
+    for index, stamp in enumerate(cells.stamps):
+        if stamp.month:
+            span = timeline.spans.get(index)
+            day = span.first if span else calendar.date_of(min(*timeline.shares[index], _FAR))
+            if all((day + timedelta(days=days)).month != stamp.month for days in _NEAR_A_WEEK):
+                question = f"would start on {day}, in another month than it stands under. Write its date"
+                raise asking(cells, index, question, ("counted", "weeks"))
 
 
 def _given_calendar(options: ImportOptions) -> dict[str, Any]:
@@ -144,21 +145,6 @@ def _given_start_and_period(options: ImportOptions) -> tuple[date | None, str | 
         calendar = Calendar.model_validate({"start": date.min, "period": "workday", **given})
     start = calendar.start if calendar.start.year in _STARTS else None
     return start, calendar.period if "period" in given else None
-
-
-def years_of_rows(table: Table) -> Sequence[int | None]:
-    """Each row's year, from a column of them."""
-    if "year" not in table.columns:
-        return [None] * len(table.numbers)
-    years: dict[Cell | None, int | None] = {}
-    for cell in table.distinct("year"):
-        digits = re.fullmatch(r"(?i)(?:[fc]y ?)?(\d\d|\d[.,]?\d{3})(?:[.,]0+)?", cell_text(cell))
-        years[cell] = full_year(re.sub(r"\D", "", digits[1])) if digits else None
-    if len(years) > 1:
-        faults = {cell: f"expected a year, not {quoted(cell)}" for cell, year in years.items() if not year}
-        table.reject_cells("year", faults | {None: "is empty; expected a year"})
-    only = next(iter(years.values())) if len(years) == 1 else None
-    return [years.get(cell, only) for cell in table.columns["year"]]
 
 
 def _timeline(
@@ -211,3 +197,15 @@ def _warn_of_monthly_days(cells: TimeCells, timeline: Timeline) -> None:
     if timeline.period != "month" and len(days) == len(timeline.spans) and are_monthly(days):
         message = "the dates are a month apart, and each quantity is due on its day"
         cells.warnings.add("not_spread", f"{message}; to spread it over its month, set `periods` to `months`")
+
+
+def _warn_of_weekends(cells: TimeCells, times: Times) -> None:
+    """A week that is dated on a Sunday may start on it or end on it."""
+    weekdays = {span.first.weekday() if span.unit == "day" else 0 for span in times.spans.values()}
+    if cells.is_forecast and cells.period == "week" and cells.start and len(weekdays) == 1:
+        [weekday] = weekdays
+        if weekday >= _SATURDAY and weekday != cells.start.weekday():
+            index, span = next(iter(times.spans.items()))
+            reading = f"is a {span.first:%A}, and was read as the end of its week"
+            remedy = f"if the weeks start then, set `calendar.start` to a {span.first:%A}"
+            cells.warnings.add("week_assumed", f"{cells.about(index)}{reading}; {remedy}")

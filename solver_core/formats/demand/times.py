@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date, timedelta
+from itertools import pairwise
 
 from solver_core.formats.demand.counted import (
     are_counted,
@@ -10,7 +11,7 @@ from solver_core.formats.demand.counted import (
     counted_times,
     unit_of_bare_numbers,
 )
-from solver_core.formats.demand.date_spans import date_spans, yearless_days
+from solver_core.formats.demand.date_spans import date_spans, range_of_days, yearless_days
 from solver_core.formats.demand.numbering import first_day, wraps, years_of
 from solver_core.formats.demand.period_columns import Stamp
 from solver_core.formats.demand.period_labels import MOST_IN_A_YEAR, Label, Unit, read_label
@@ -22,6 +23,7 @@ from solver_core.formats.sheets.dates import DateCells, settle_dates
 from solver_core.formats.sheets.rows import cell_text
 
 _ASKED: dict[str, Unit] = {"weeks": "week", "months": "month"}
+_DAYS = ("day", "workday")
 _SOON = timedelta(days=62)
 
 
@@ -29,19 +31,20 @@ def read_times(cells: TimeCells) -> Times:
     """Refuses the file where its times can be meant in two ways."""
     labels = _with_units(cells, _labels(cells))
     others = {index: stamp for index, stamp in enumerate(cells.stamps) if index not in labels}
-    spans = _spans_of_dates(cells, others)
-    times = Times(spans=spans)
-    if labels and not spans and are_counted(cells, labels):
+    times = Times()
+    _add_dates(cells, others, times)
+    has_dates = bool(times.spans)
+    if labels and not has_dates and are_counted(cells, labels):
         times = counted_times(cells, labels)
     else:
-        if not spans and any(label.unit is None for label in labels.values()):
+        if not has_dates and any(label.unit is None for label in labels.values()):
             unit = unit_of_bare_numbers(cells, labels)
             labels = {index: label._replace(unit=label.unit or unit) for index, label in labels.items()}
         _add_spans(cells, labels, times)
         if labels and count_from_the_start_too(cells, labels, times):
             times = counted_times(cells, labels)
     order = f" in the order `{cells.options.date_order}`" if cells.options.date_order else ""
-    is_dated = bool(spans) or cells.are_dates
+    is_dated = bool(times.spans) or cells.are_dates
     expected = (
         f"a date such as 2027-01-04{order}"
         if is_dated
@@ -63,9 +66,7 @@ def _labels(cells: TimeCells) -> dict[int, Label]:
             continue
         if cells.are_dates and label.unit is None and label.year is None:
             continue
-        labels[index] = label._replace(
-            year=label.year or (None if label.unit in ("day", "workday") else stamp.year)
-        )
+        labels[index] = label._replace(year=label.year or (None if label.unit in _DAYS else stamp.year))
     short = {i: label for i, label in labels.items() if label.is_named and without_year(cells.stamps[i].cell)}
     if short and not _are_months(cells, short):
         return {index: label for index, label in labels.items() if index not in short}
@@ -121,7 +122,7 @@ def _unit_of(cells: TimeCells, vague: Mapping[int, Label]) -> Unit:
     raise asking(cells, index, "may be a week or a month", ("weeks", "months"))
 
 
-def _spans_of_dates(cells: TimeCells, stamps: Mapping[int, Stamp]) -> dict[int, Span]:
+def _add_dates(cells: TimeCells, stamps: Mapping[int, Stamp], times: Times) -> None:
     first = {stamp.cell: index for index, stamp in reversed(list(stamps.items()))}
     column = DateCells(
         list(dict.fromkeys(s.cell for s in stamps.values())), lambda cell: cells.place_of(first[cell])
@@ -131,13 +132,22 @@ def _spans_of_dates(cells: TimeCells, stamps: Mapping[int, Stamp]) -> dict[int, 
     if cells.is_wide and (rest := {index: stamp for index, stamp in stamps.items() if index not in spans}):
         spans |= yearless_days(rest, cells.start, cells.options)
     spans = dict(sorted(spans.items()))
+    ranges = {i: range_of_days(span.first, stamps[i]) for i, span in spans.items() if stamps[i].until}
+    for index in (index for index, span in ranges.items() if span is None):
+        fault = f"{quoted(stamps[index].until)} is no day in the year from {quoted(stamps[index].cell)}"
+        times.faults[index] = (
+            fault if cells.is_wide else f"{fault}; `ignore_columns` can leave out its column"
+        )
     asked = _ASKED.get(cells.options.periods or "")
     hints = {index: stamps[index].hint._replace(unit=asked or stamps[index].hint.unit) for index in spans}
-    return date_spans(spans, hints, cells.period, is_forecast=cells.is_forecast, is_wide=cells.is_wide)
+    spans = date_spans(spans, hints, cells.period, is_forecast=cells.is_forecast, is_wide=cells.is_wide)
+    times.spans |= {index: kept for index, span in spans.items() if (kept := ranges.get(index, span))}
 
 
 def _add_spans(cells: TimeCells, labels: Mapping[int, Label], times: Times) -> None:
     years = {index: label.year for index, label in labels.items()}
+    if cells.is_wide:
+        years |= _across_new_year(cells, labels)
     yearless: dict[Unit, list[int]] = defaultdict(list)
     for index, label in labels.items():
         is_sure = label.of_year or not times.spans
@@ -151,7 +161,7 @@ def _add_spans(cells: TimeCells, labels: Mapping[int, Label], times: Times) -> N
     start = cells.start or min((span.first for span in times.spans.values()), default=None)
     for unit, indices in yearless.items():
         if start:
-            years |= _years(cells, unit, {index: labels[index].number for index in indices}, start)
+            years |= _years(cells, unit, {index: labels[index] for index in indices}, start)
             times.lack_years = True
     for index, year in years.items():
         label = labels[index]
@@ -162,12 +172,46 @@ def _add_spans(cells: TimeCells, labels: Mapping[int, Label], times: Times) -> N
                 times.faults[index] = f"{year} has no {label.unit} {label.number}"
 
 
-def _years(cells: TimeCells, unit: Unit, numbers: Mapping[int, int], start: date) -> dict[int, int]:
-    ways = years_of(list(numbers.values()), unit, start, cells.options.year, in_order=cells.is_wide)
-    index, number = next(iter(numbers.items()))
-    if len(ways) > 1:
-        choices = [Choice(option="year", value=str(way[0]), label=f"It is in {way[0]}") for way in ways]
-        raise doubt(f"{cells.about(index)}names no year; {either(choices)}", choices)
-    reading = f"was read as {unit} {number} of {ways[0][0]}; `year` and `periods` change that"
-    cells.warnings.add("year_assumed", f"{cells.about(index)}{reading}", unit)
-    return dict(zip(numbers, ways[0], strict=True))
+def _across_new_year(cells: TimeCells, labels: Mapping[int, Label]) -> dict[int, int]:
+    """The years of columns that run over New Year under one year, which may be that of either end."""
+    stated = {index: year for index in labels if (year := cells.stamps[index].year)}
+    years = dict(stated)
+    for before, index in pairwise(stated):
+        if stated[index] == stated[before]:
+            years[index] = years[before] + _starts_a_year(labels[index], labels[before])
+    if years == stated:
+        return {}
+    index, year = next(iter(stated.items()))
+    first = labels[index]
+    ways = [year, year - 1]
+    if cells.start and first.unit in ("week", "month") and set(stated.values()) == {year}:
+        numbers = [labels[at].number for at in stated if labels[at].unit == first.unit]
+        likely = [way[0] for way in years_of(numbers, first.unit, cells.start, None, in_order=True)]
+        ways = [way for way in ways if way in likely] or ways
+    chosen = _chosen_year(cells, index, first, [cells.options.year] if cells.options.year else ways)
+    return {at: own + chosen - year for at, own in years.items()}
+
+
+def _starts_a_year(label: Label, before: Label) -> bool:
+    unit = label.unit
+    return (
+        unit in ("week", "month", "quarter")
+        and unit == before.unit
+        and wraps([before.number, label.number], unit)
+    )
+
+
+def _chosen_year(cells: TimeCells, index: int, label: Label, years: list[int]) -> int:
+    if len(years) > 1:
+        choices = [Choice(option="year", value=str(year), label=f"It is in {year}") for year in years]
+        raise doubt(f"{cells.about(index)}may be in either of two years; {either(choices)}", choices)
+    reading = f"was read as {label.unit} {label.number} of {years[0]}; `year` and `periods` change that"
+    cells.warnings.add("year_assumed", f"{cells.about(index)}{reading}", label.unit or "")
+    return years[0]
+
+
+def _years(cells: TimeCells, unit: Unit, labels: Mapping[int, Label], start: date) -> dict[int, int]:
+    numbers = [label.number for label in labels.values()]
+    ways = years_of(numbers, unit, start, cells.options.year, in_order=cells.is_wide)
+    _chosen_year(cells, *next(iter(labels.items())), [way[0] for way in ways])
+    return dict(zip(labels, ways[0], strict=True))

@@ -3,10 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import pairwise
 
 from solver_core.formats.demand.period_columns import PeriodColumn, period_columns
+from solver_core.formats.demand.period_labels import Hint, read_label
+from solver_core.formats.demand.row_times import has_fiscal_years, years_of_rows
 from solver_core.formats.demand.spans import Span
-from solver_core.formats.demand.timeline import years_of_rows
+from solver_core.formats.demand.timeline import Timeline
+from solver_core.formats.items.roles import STOCK_MEANINGS
 from solver_core.formats.messages import Choice, bad_file, doubt, either, listed
 from solver_core.formats.sheets.contents import mostly
 from solver_core.formats.sheets.headings import heading
@@ -19,6 +23,9 @@ from solver_core.problem.fields import refusal
 _ROWS_COMPARED = 200
 _WEEK = 7
 _MOST_YEARS = 10
+_SHORTEST_RUN = 3
+# After this many months in a row, a gap is no month that a pivot left out.
+_SURE_RUN = 4
 
 
 def demand_columns(table: Table, named: str | None) -> dict[int, PeriodColumn]:
@@ -33,6 +40,7 @@ def demand_columns(table: Table, named: str | None) -> dict[int, PeriodColumn]:
     for position, column in columns.items():
         by_measure[column.measure][position] = column
     measures = _chosen_measures(table, by_measure, named)
+    _refuse_dated_stock(table, by_measure)
     return {position: column for position, column in columns.items() if column.measure in measures}
 
 
@@ -55,6 +63,18 @@ def _chosen_measures(
     raise doubt(f"{place}: the periods have columns for {listed(by_measure)}; {either(choices)}", choices)
 
 
+def _refuse_dated_stock(table: Table, by_measure: Mapping[str, Mapping[int, PeriodColumn]]) -> None:
+    """A lone column such as "Stock 31.12.2026" may be what is on hand."""
+    for measure, columns in by_measure.items():
+        position = min(columns)
+        is_stock = len(columns) == 1 and heading((measure,)).means(*STOCK_MEANINGS)
+        if is_stock and "initial_stock" not in table.columns and position in table.unread():
+            choices = [table.naming("initial_stock", position), table.ignoring(position)]
+            raise doubt(
+                f"{table.header_place(position)} may be the stock on hand; {either(choices)}", choices
+            )
+
+
 def _is_no_demand(measure: str) -> bool:
     column = heading((measure,))
     return column.means("no_demand", "actual_letters") or any(
@@ -75,6 +95,7 @@ def with_years(table: Table, columns: Mapping[int, PeriodColumn]) -> dict[int, P
         raise bad_file(
             f"{table.header_place('year')} holds {len(later) + 1} years; choose some with `keep_rows`"
         )
+    is_fiscal = has_fiscal_years(table)
     unfolded = {}
     for year in (*later, first):
         for position, column in columns.items():
@@ -83,16 +104,21 @@ def with_years(table: Table, columns: Mapping[int, PeriodColumn]) -> dict[int, P
             ]
             own = position if year == first else table.add_copy(position)
             table.cells[own] = cells
-            unfolded[own] = column._replace(stamp=column.stamp._replace(year=year))
+            hint = column.stamp.hint._replace(is_fiscal=is_fiscal)
+            unfolded[own] = column._replace(stamp=column.stamp._replace(year=year, hint=hint))
     return dict(sorted(unfolded.items()))
 
 
 def overdue_columns(table: Table) -> list[int]:
     """The columns with what was due before the first period."""
-    first = min(table.found.header.periods)
-    return [
-        at for at in table.layout.wanted(table.headings) if at < first and table.headings[at].means("overdue")
+    wanted = table.layout.wanted(table.headings)
+    called = (at for at in wanted if at not in table.found.header.periods and wanted[at].means("overdue"))
+    positions = [
+        at for at in called if at < table.found.header.periods[0] or mostly(table.column(at), is_number)
     ]
+    for position in positions:
+        table.use(position, "overdue demand")
+    return positions
 
 
 def _refuse_strays(table: Table, columns: Mapping[int, PeriodColumn]) -> None:
@@ -125,6 +151,28 @@ def _refuse_strays(table: Table, columns: Mapping[int, PeriodColumn]) -> None:
             choices = [table.ignoring(position)]
             message = f"{table.header_place(position)} stands among the periods, and is none that can be read"
             raise doubt(f"{message}; write it as the others are, or {either(choices)}", choices)
+
+
+def refuse_false_periods(table: Table, columns: Mapping[int, PeriodColumn], timeline: Timeline) -> None:
+    """Asks about a first or last column that is out of step. "Set", "List" and "M3" also read as months."""
+    positions = sorted(timeline.shares)
+    if len(positions) < _SHORTEST_RUN:
+        return
+    steps = [
+        min(timeline.shares[later]) - max(timeline.shares[earlier]) for earlier, later in pairwise(positions)
+    ]
+    labels = {at: read_label(columns[at].stamp.cell, Hint()) for at in positions}
+    kinds = {at: label and (label.unit, label.is_named) for at, label in labels.items()}
+    for position, step, rest in ((positions[0], steps[0], steps[1:]), (positions[-1], steps[-1], steps[:-1])):
+        label = labels[position]
+        if not label or columns[position].stamp.has_year or step in (0, 1) or not set(rest) <= {0, 1}:
+            continue
+        # Weeks may end some days before the month that follows them.
+        is_unlike = list(kinds.values()).count(kinds[position]) == 1
+        if (is_unlike and step != 2) or (label.is_named and (step < 0 or len(rest) >= _SURE_RUN)):
+            choices = [table.ignoring(position)]
+            message = f"{table.header_place(position)} is out of step with the other periods"
+            raise doubt(f"{message}; write its year, or {either(choices)}", choices)
 
 
 def subtotal_columns(table: Table, spans: Mapping[int, Span], numbers: Mapping[Key, Numbers]) -> list[int]:

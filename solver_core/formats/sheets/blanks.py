@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.table import Key, Table
 
-Column = list[Cell | None]
 # Their blanks mean "none", whatever stands above.
 _NEVER_REPEATED = ("cancelled_flag", "closed_flag")
 
@@ -29,7 +28,7 @@ def fill_blanks(table: Table, labels: Sequence[Key], figures: Sequence[Key], not
         table.warnings.add("filled_down", message, table.title(position), times=len(rows))
 
 
-def _fill(column: Column, rows: Sequence[int]) -> None:
+def _fill(column: list[Cell | None], rows: Sequence[int]) -> None:
     for row in rows:
         if row:
             column[row] = column[row - 1]
@@ -65,12 +64,11 @@ def _repeating_rows(
         return []
     if rows and position == table.positions.get("item"):
         # A line with a description of its own and no code, such as freight, is not the item above.
-        for cells in (
-            table.cells[at] for at in texts if table.headings[at].means("description", "item_name")
-        ):
-            rows = (
-                [row for row in rows if cells[row] in (None, cells[row - 1])] if cells is not column else rows
-            )
+        names = (
+            at for at in texts if at != position and table.headings[at].means("description", "item_name")
+        )
+        for cells in map(table.column, names):
+            rows = [row for row in rows if cells[row] in (None, cells[row - 1])]
     return rows
 
 

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, repeat
 
@@ -23,6 +23,9 @@ _TITLE_CELLS = 3
 _MOST_HEADERS_TRIED = 2_000
 _RULE = re.compile(r"[-=_+| ]{3,}")
 _DIGITS = re.compile(r"\d+")
+_PAGE_NUMBER = re.compile(r"(\w+) \d+(?: ?(?:/|[^\W\d]+) ?\d+)?")
+# A row's cells by column, less their digits.
+_Pattern = tuple[tuple[int, str], ...]
 
 
 @dataclass
@@ -67,6 +70,7 @@ def _own_rows(found: Found, layout: Layout, body: Body, limits: FileLimits) -> I
     header_cells = [row.cells for row in found.header.rows]
     page_titles = {_without_digits(row) for row in found.above if _is_page_title(row)}
     previous = found.header.rows[-1]
+    corner, corner_cell = next(iter(previous.cells.items()))
     tried = 0
     for count, row in enumerate(found.below):
         if count == limits.max_rows:
@@ -74,16 +78,14 @@ def _own_rows(found: Found, layout: Layout, body: Body, limits: FileLimits) -> I
         if body.other_table:
             body.other_table.append(row.number)
             continue
-        short = len(row.cells) <= _TITLE_CELLS
         after_a_break = row.number > previous.number + 1 or len(previous.cells) == 1
+        may_head = after_a_break or row.cells.get(corner) == corner_cell
         if row.cells in header_cells:
             body.repeats.append(row.number)
             body.restarts += [row.number] if after_a_break and not page_titles else []
-        elif (short and page_titles and _without_digits(row) in page_titles) or (
-            len(row.cells) == 1 and _RULE.fullmatch(str(*row.cells.values()))
-        ):
+        elif _is_print(row, page_titles, after_a_break=after_a_break):
             pass
-        elif count and after_a_break and tried < _MOST_HEADERS_TRIED and _starts_with_a_heading(row, layout):
+        elif count and may_head and tried < _MOST_HEADERS_TRIED and _starts_with_a_heading(row, layout):
             tried += 1
             if _heads_another_table(row, previous, found, layout):
                 body.other_table.append(row.number)
@@ -94,13 +96,26 @@ def _own_rows(found: Found, layout: Layout, body: Body, limits: FileLimits) -> I
         previous = row
 
 
+def _is_print(row: Row, page_titles: Collection[_Pattern], *, after_a_break: bool) -> bool:
+    """Whether a row is a ruled line, a page's title or a page's number."""
+    cells = row.cells.values()
+    first = next(iter(cells))
+    if isinstance(first, str) and first[0] in "-=_+|" and all(_RULE.fullmatch(str(cell)) for cell in cells):
+        return True
+    if len(cells) > _TITLE_CELLS:
+        return False
+    page = _PAGE_NUMBER.fullmatch(str([*cells][-1])) if after_a_break else None
+    is_a_footer = page is not None and means(page[1], "page")
+    return is_a_footer or (bool(page_titles) and _without_digits(row) in page_titles)
+
+
 def _is_page_title(row: Row) -> bool:
     """A printed list repeats its title on each page, with the date or the page's number beside it."""
     texts = [str(cell) for cell in row.cells.values()]
     return any(mentions(text, "page") or re.fullmatch(r"\d\d[./]\d\d[./]\d{4}", text) for text in texts)
 
 
-def _without_digits(row: Row) -> tuple[tuple[int, str], ...]:
+def _without_digits(row: Row) -> _Pattern:
     return tuple((position, _DIGITS.sub("", str(cell))) for position, cell in row.cells.items())
 
 

@@ -1,13 +1,15 @@
 """What kind of cells a column holds."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 
 from solver_core.formats.sheets.date_spellings import spelled
-from solver_core.formats.sheets.headers import Candidates, Columns, Headings
+from solver_core.formats.sheets.headers import Candidates, Columns, Headings, Narrowing
+from solver_core.formats.sheets.headings import Heading
 from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.rows import Cell
 
+Cells = Sequence[Cell | None]
 _SAMPLE = 200
 
 
@@ -26,10 +28,15 @@ def is_date(cell: Cell) -> bool:
     return not is_number(cell) and bool(spelled(cell).days)
 
 
-def holding(test: Callable[[Cell], object]) -> Callable[[Candidates, Headings, Columns], Candidates]:
-    """For `Role.narrow`: keeps the columns whose cells mostly pass a test."""
+def passing(test: Callable[[Heading, Cells], object]) -> Narrowing:
+    """For `Role.narrow`: keeps the columns that pass a test."""
 
-    def narrow(groups: Candidates, _: Headings, columns: Columns) -> Candidates:
-        return [[at for at in group if mostly(columns.get(at, ()), test)] for group in groups]
+    def narrow(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
+        return [[at for at in group if test(headings[at], columns.get(at, ()))] for group in groups]
 
     return narrow
+
+
+def holding(test: Callable[[Cell], object]) -> Narrowing:
+    """For `Role.narrow`: keeps the columns whose cells mostly pass a test."""
+    return passing(lambda _, cells: mostly(cells, test))

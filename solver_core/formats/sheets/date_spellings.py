@@ -11,7 +11,7 @@ from typing import NamedTuple, get_args
 
 from solver_core.formats.options import DateOrder
 from solver_core.formats.sheets.rows import SPREADSHEET_EPOCH, Cell
-from solver_core.formats.words import phrases, spelling
+from solver_core.formats.words import means, phrases, spelling
 from solver_core.problem.calendar import PeriodLength
 
 ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
@@ -25,14 +25,12 @@ _MONTHS = (
 )
 _SHORTEST_MONTH = 3
 _TIME = re.compile(
-    r"(?:t|,? (?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)?"
+    r"(?:(?:t|,? (?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?|(?<=\d{4}) \d\d\.\d\d\.\d\d) ?(?:[ap]\.? ?m\.?)?"
     r" ?(?:z|utc|gmt|[a-z]{2,3}t)? ?(?:[+-]\d\d:?(?:\d\d)?)?$"
 )
 _PLAINLY_TIMED = re.compile(r"([\d./-]{6,10})[T ]\d\d?:\d\d[\d:.+-]{0,16}(?:Z| ?[AP]M)?")
-_WEEKDAY = re.compile(
-    r"^(?:mon|tue|wed|thu|fri|sat|sun|dienstag|mittwoch|donnerstag|freitag|samstag|sonntag)[a-z]*\b"
-)
-_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de)\b|[年月日]")
+_FIRST_WORD = re.compile(r"[^\W\d]+")
+_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de)\b|[年月日]|(?<=\d{4}) ?r\.?$")
 _WEEK = re.compile(r"(?P<year>\d{4})[-/ ]?(?:[ck]?w|wk|week) ?(?P<week>\d\d?)(?:-(?P<day>\d))?")
 _WEEK_FIRST = re.compile(r"(?:[ck]?w|wk|week) ?(?P<week>\d\d?)[-/., ]+(?P<year>\d{4})(?P<day>)")
 
@@ -119,7 +117,9 @@ def is_serial(cell: Cell) -> bool:
 def _plain(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text.casefold().replace("\u2013", "-").replace("\u2010", "-"))
     text = " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
-    return _FILLER.sub(" ", _WEEKDAY.sub("", _TIME.sub("", text))).strip()
+    if (word := _FIRST_WORD.match(text)) and means(word[0], "weekday"):
+        text = text[word.end() :].lstrip(" ,.")
+    return _FILLER.sub(" ", _TIME.sub("", text)).strip()
 
 
 def _from_parts(parts: list[str], months: bool) -> Spelled:

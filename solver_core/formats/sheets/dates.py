@@ -66,7 +66,7 @@ def _fitting(column: DateCells, loose: Mapping[Cell, Spelled]) -> list[DateOrder
             message = f"{quoted(cell)} has day and month in another order than {clash}"
             raise bad_file(f"{column.place_of(cell)}: {message}; correct it, or set `date_order`")
         orders = [order for order in orders if order in spelling.days]
-    if loose and "dmy" in orders and all(_DOTTED.match(str(cell)) for cell in loose):
+    if loose and "dmy" in orders and all(_DOTTED.search(str(cell)) for cell in loose):
         orders = [order for order in orders if order != "mdy"]
     if loose and "ymd" in orders and len(orders) > 1:
         # 13/01/27 could be in 2013. Taking days for years scatters a column, which shows what is meant.

@@ -59,6 +59,8 @@ def read_header(rows: list[Row], layout: Layout, following: Row | None = None) -
     headings = {position: Heading() for position in range(last + 1)} | headings
     found = layout.match(headings)
     periods = layout.period_columns(layout.wanted(headings)) if layout.period_columns else {}
+    for key in (key for key in found if layout.roles[key].named and key not in layout.required[0]):
+        periods = {at: period for at, period in periods.items() if at not in found[key][0]}
     long = not layout.missing(found) and layout.says_enough(headings, found)
     if (long and len(periods) < _SURELY_WIDE) or (following and _has_text_under(periods, following)):
         periods = {}
@@ -84,7 +86,7 @@ def search(sheet: RawSheet, layout: Layout, options: SheetOptions) -> Found | No
     for last in range(_HEADER_WITHIN):
         if last == len(top) or sum(len(row.cells) for row in top[:last]) > _CELLS_ABOVE:
             break
-        top += _next_rows(rows, last + 3 - len(top))
+        top += list(islice(rows, max(last + 3 - len(top), 0)))
         headers = list(_headers_ending_at(last, top, layout))
         if any(header.fits for header in headers):
             if last + 1 < len(top) and _may_continue(
@@ -106,10 +108,6 @@ def _chosen_rows(rows: Iterator[Row], wanted: range | None) -> Iterator[Row]:
             return
         if not wanted or row.number in wanted:
             yield row
-
-
-def _next_rows(rows: Iterator[Row], count: int) -> list[Row]:
-    return list(islice(rows, max(count, 0)))
 
 
 def _headers_ending_at(last: int, top: list[Row], layout: Layout) -> Iterator[Header]:
@@ -181,7 +179,9 @@ def _no_header(
     if roles[0].named:
         return no_such_column(roles[0].option, roles[0].named, header.headings, header.number)
     taken = {groups[0][0] for groups in header.found.values()}
-    free = {at: heading for at, heading in header.headings.items() if heading.parts and at not in taken}
+    needed = {header.found[key][0][0] for key in ("item", *chain(*layout.required)) if key in header.found}
+    named_columns = [at for at, heading in header.headings.items() if heading.parts and at not in needed]
+    free = sorted(named_columns, key=taken.__contains__)
     choices = [naming(keys[0], layout, options, position, header.headings) for position in free]
     what = " or ".join(role.what for role in roles)
     named = " or ".join(dict.fromkeys(f"`{role.option or 'columns'}`" for role in roles))

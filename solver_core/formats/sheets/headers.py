@@ -17,6 +17,7 @@ Headings = Mapping[int, Heading]
 Columns = Mapping[int, Sequence[Cell | None]]
 # The positions of the columns that fit a role, in groups from the surest down.
 Candidates = list[list[int]]
+Narrowing = Callable[[Candidates, Headings, Columns], Candidates]
 
 
 class Period(Protocol):
@@ -44,7 +45,7 @@ class Role:
     option: str = ""
     named: str | None = None
     many: bool = False
-    narrow: Callable[[Candidates, Headings, Columns], Candidates] | None = None
+    narrow: Narrowing | None = None
 
 
 @dataclass(frozen=True)

@@ -75,14 +75,14 @@ def _text(cell: Cell) -> str:
 
 
 def _spellings(title: str) -> Iterator[str]:
-    for name in (title, _without_prefix(title)):
+    for name in (title, without_prefix(title)):
         bare = _BRACKETS.sub(" ", name)
         yield spelling(name)
         yield spelling(bare)
         yield from (spelling(" ".join(start)) for start, _ in _endings(bare))
 
 
-def _without_prefix(title: str) -> str:
+def without_prefix(title: str) -> str:
     """Less a pivot's "Sum of", or the "Order Lines/" of a nested export."""
     parent, slash, child = title.partition("/")
     if slash and means(parent, "nested_lines"):

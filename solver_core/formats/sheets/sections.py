@@ -12,6 +12,7 @@ from solver_core.formats.words import means, mentions, spelling
 
 _MOST_KINDS = 5
 _LONGEST_LABEL = 3
+_YEAR = re.compile(r"20\d\d")
 _COLON = re.compile(r"([^:]{1,40}): *(.+)", re.DOTALL)
 
 
@@ -69,6 +70,12 @@ def _add_column(table: Table, label: str, texts: dict[int, str]) -> int:
     item = table.layout.roles.get("item")
     if item and spelling(item.named or "") == spelling(SECTION) and "item" not in table.columns:
         table.assign("item", position)
+    if (
+        "year" in table.layout.roles
+        and "year" not in table.columns
+        and all(map(_YEAR.fullmatch, texts.values()))
+    ):
+        table.assign("year", position)
     for key in table.layout.match({position: table.headings[position]}):
         if key in ("item", "site", "status", "supplier") and key not in table.columns:
             table.assign(key, position)
@@ -77,4 +84,4 @@ def _add_column(table: Table, label: str, texts: dict[int, str]) -> int:
 
 def _under_other_titles(table: Table, position: int) -> set[int]:
     others = {title for title in table.distinct(position) if means(title, *table.layout.other_tables)}
-    return {row for row, title in enumerate(table.cells[position]) if title in others}
+    return set(table.rows_with(position, others))

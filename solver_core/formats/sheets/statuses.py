@@ -14,6 +14,7 @@ STATUS_ROLES = {
     "cancelled_flag": Role("mark of a cancelled line", ("cancelled_flag",), many=True),
     "closed_flag": Role("mark of a closed line", ("closed_flag",), many=True),
 }
+_NO_MARKS = "-\u2013\u2014\u2610._/? "
 # Where a line's columns disagree, the first of these holds.
 _STATES: tuple[State, ...] = ("cancelled", "closed", "draft", "partial", "unknown", "open")
 
@@ -34,14 +35,15 @@ def states_by_column(table: Table) -> dict[str, dict[Cell | None, State]]:
         key: {cell: state_of(cell) for cell in table.distinct(key)} for key in table.keys("status")
     }
     for key in table.keys("cancelled_flag"):
-        states[key] = {cell: "cancelled" for cell in table.distinct(key) if _is_marked(cell)}
+        states[key] = {cell: "cancelled" for cell in table.distinct(key) if is_marked(cell)}
     for key in table.keys("closed_flag"):
-        states[key] = {cell: "closed" for cell in table.distinct(key) if _is_marked(cell)}
+        states[key] = {cell: "closed" for cell in table.distinct(key) if is_marked(cell)}
     return states
 
 
-def _is_marked(cell: Cell) -> bool:
-    return bool(plain_words(cell)) and not means(cell, "no", "status_open")
+def is_marked(cell: Cell) -> bool:
+    """A tick is a mark, and a dash or an empty box is none."""
+    return bool(str(cell).strip(_NO_MARKS)) and not means(cell, "no", "nothing", "status_open")
 
 
 def read_states(table: Table) -> list[State | None]:

@@ -1,7 +1,7 @@
 """The table that a file holds: every column under the header, and the role of each."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import compress
 
@@ -46,6 +46,8 @@ class Table:
     first_fault: ValidationError | None = None
     # For a column made of section titles, the row of the title above each row, by number.
     title_rows: dict[int, dict[int, int]] = field(default_factory=dict)
+    # What the titles, notes and totals among the rows held, by number.
+    set_aside: dict[int, list[Cell]] = field(default_factory=dict)
     # For a column that was split off another, the position of that one.
     _origins: dict[int, int] = field(default_factory=dict)
     _uses: dict[int, str] = field(default_factory=dict)
@@ -88,6 +90,17 @@ class Table:
     def texts(self, key: Key) -> list[str]:
         """Those of a column's different values that are text."""
         return [cell for cell in dict.fromkeys(self.column(key)) if isinstance(cell, str)]
+
+    def rows_with(self, key: Key, cells: Container[Cell | None]) -> list[int]:
+        """The rows that have one of `cells` in a column."""
+        return [row for row, cell in enumerate(self.column(key)) if cell in cells]
+
+    def item_cells(self) -> list[Cell | None]:
+        """Each row's item as it is written. With no such column all rows are one item."""
+        return self.columns.get("item") or [None] * len(self.numbers)
+
+    def has_heading(self, meaning: str) -> bool:
+        return any(heading.means(meaning) for heading in self.headings.values())
 
     def filled_cells(self, index: int) -> list[Cell]:
         """What a row holds, from left to right."""
@@ -182,12 +195,9 @@ class Table:
 
     def reject_cells(self, key: Key, faults: Mapping[Cell | None, str]) -> None:
         """Rejects each row whose cell is among `faults`, which says what is wrong with it."""
-        if faults:
-            for index, cell in enumerate(self.column(key)):
-                if cell in faults:
-                    self.reject(
-                        index, f"{self.place(key, index)}{' ' if cell is None else ': '}{faults[cell]}"
-                    )
+        for index in self.rows_with(key, faults) if faults else ():
+            cell = self.column(key)[index]
+            self.reject(index, f"{self.place(key, index)}{' ' if cell is None else ': '}{faults[cell]}")
 
     def naming(self, role: str, key: Key) -> Choice:
         """The answer that gives a role to a column."""

@@ -26,14 +26,13 @@ def tidy(table: Table, labels: Sequence[Key], figures: Sequence[Key], time: Key 
         time: The column that every row of data has, if there is one.
     """
     figures = [table.position(key) for key in figures if isinstance(key, int) or key in table.columns]
-    timeless = (
-        {row for row, cell in enumerate(table.column(time)) if cell is None} if time is not None else set()
-    )
+    timeless = set() if time is None else set(table.rows_with(time, {None}))
     notes = _notes(table, figures, time)
     unwanted = read_sections(table, notes)
     labels = [table.position(key) for key in labels if isinstance(key, int) or key in table.columns]
     fill_blanks(table, labels, figures, notes)
     totals = find_totals(table, labels, figures, time, timeless, notes | unwanted)
+    table.set_aside = {table.numbers[row]: table.filled_cells(row) for row in sorted(notes | totals)}
     _drop(table, {"is a title or a note": notes, "belongs to another table": unwanted, "is a total": totals})
     keep_chosen_rows(table)
 

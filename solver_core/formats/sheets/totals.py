@@ -1,7 +1,7 @@
 """Totals and subtotals, known by their words and by adding up."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from math import isclose
@@ -15,6 +15,7 @@ from solver_core.formats.words import means, plain_words, spelling, with_a_word_
 # Enough to tell a total from chance.
 _FIGURES_ADDED = 6
 _LONGEST_TOTAL = 3
+_ROUNDING = 0.02
 # A row's figures added together, read with a decimal point as the real part and a comma as the imaginary.
 Amount = complex
 
@@ -41,8 +42,10 @@ def find_totals(
     worded = _rows_by_total_word(table, texts, passed)
     times = table.column(time) if time is not None else []
     unlabelled = {row for row in timeless if times[row] is None} | _without_any_text(table, texts)
+    if time is None and "item" in table.columns and table.distinct("item"):
+        unlabelled.update(table.rows_with("item", {None}))
     marked = {row for rows in worded.values() for row in rows}
-    sums = _Sums(table, labels, figures, marked | unlabelled | passed)
+    sums = _Sums(table, labels, figures, marked | unlabelled | passed, marked)
     totals = {row for row in unlabelled - passed if row in marked or sums.adds_up(row)}
     others = []
     for (position, cell), rows in worded.items():
@@ -57,7 +60,9 @@ def find_totals(
         # Among other totals, one that equals a single row is the total of a group of one.
         if position in proven and all(sums.adds_up(row) for row in rows):
             totals.update(rows)
-        elif means(cell, "total") and not totals.issuperset(rows):
+        elif (means(cell, "total") or position == table.positions.get("item")) and not totals.issuperset(
+            rows
+        ):
             message = f"{table.place(position, rows[0])}: {quoted(cell)} adds up no other rows, and was kept"
             table.warnings.add("total_kept", message)
     return totals | _blank_details(table, _Sums(table, labels, figures, totals | passed), texts)
@@ -148,12 +153,13 @@ def _blank_details(table: Table, sums: "_Sums", texts: list[int]) -> set[int]:
 
 @dataclass
 class _Sums:
-    """The sums that a total might show. `others` are the rows that they leave out."""
+    """The sums that a total might show. They leave out `others`, of which `worded` have a word for total."""
 
     table: Table
     labels: Sequence[Key]
     figures: Sequence[Key]
     others: set[int]
+    worded: Container[int] = ()
     _groups: dict[tuple[Key, ...], dict[tuple[Cell | None, ...], tuple[Amount, int]]] = field(
         default_factory=dict
     )
@@ -189,9 +195,11 @@ class _Sums:
         total, count = whole
         if amount is None or count < least:
             return False
-        return isclose(amount.real, total.real, rel_tol=1e-6) or isclose(
-            amount.imag, total.imag, rel_tol=1e-6
-        )
+        if isclose(amount.real, total.real, rel_tol=1e-6) or isclose(amount.imag, total.imag, rel_tol=1e-6):
+            return True
+        # A total of figures that were rounded one by one. Only a word vouches for so loose a match.
+        slack = min(count * len(self.figures[:_FIGURES_ADDED]) / 2, abs(total.real) * _ROUNDING)
+        return count > 1 and row in self.worded and abs(amount.real - total.real) <= slack
 
     def _run(self, row: int, step: int) -> tuple[Amount, int]:
         rows = []

@@ -33,10 +33,19 @@ def header_multiple(heading: Heading) -> int:
 
 
 def title_multiple(table: Table) -> int:
-    """What a title above the header says that the quantities are counted in."""
-    texts = [cell_text(cell) for row in table.found.above for cell in row.cells.values()]
-    texts += [cell_text(part) for heading in table.headings.values() for part in heading.parts[:-1]]
-    return 1_000 if any(mentions(text, "in_thousands") for text in set(texts)) else 1
+    """What a title or a footnote says that the quantities are counted in. One about money does not."""
+    cells = [cell for row in table.found.above for cell in row.cells.values()]
+    cells += [part for heading in table.headings.values() for part in heading.parts[:-1]]
+    last = max(table.numbers, default=0)
+    below = (own[0] for number, own in table.set_aside.items() if number > last and len(own) == 1)
+    # With digits, it may be an item with nothing planned, such as "Tape 50 x 1000".
+    cells += [cell for cell in below if not re.search(r"\d", cell_text(cell))]
+    clauses = {clause for cell in set(cells) for clause in re.split("[;()]|, ", cell_text(cell))}
+    for meaning, size in (("in_thousands", 1_000), ("in_millions", 1_000_000)):
+        texts = (clause for clause in clauses if mentions(clause, meaning))
+        if any(not mentions(text, "money") and not mentions(text, "currency") for text in texts):
+            return size
+    return 1
 
 
 def header_unit(heading: Heading) -> str | None:
