@@ -17,7 +17,8 @@ from solver_core.problem.fields import LAST_PERIOD
 from solver_core.problem.limits import Limits
 
 PREFIX = "LOTWISE_"
-_CLIENT_VARIABLES = {"LOTWISE_API_KEY"}
+# Read by the commands that call a service.
+CLIENT_KEY = f"{PREFIX}API_KEY"
 _KEY = r"[A-Za-z0-9_.~+/=-]{16,256}"
 _KEY_IN_WORDS = "16 to 256 letters, digits or _.~+/=-"
 _OWNER_AND_KEY = re.compile(rf"([A-Za-z0-9_.@-]{{1,64}}):({_KEY})")
@@ -183,7 +184,7 @@ def _misspelt_variables(given: dict[str, Any]) -> list[str]:
     faults = []
     for name in sorted(names - known):
         near = get_close_matches(name, sorted(known), n=1, cutoff=0.75)
-        is_foreign = PREFIX + name in _CLIENT_VARIABLES or _SERVICE_LINK.fullmatch(PREFIX + name)
+        is_foreign = PREFIX + name == CLIENT_KEY or _SERVICE_LINK.fullmatch(PREFIX + name)
         if near and near[0] not in is_set and not is_foreign:
             faults.append(f"{PREFIX}{name}: no such setting; did you mean {PREFIX}{near[0]}?")
     return faults

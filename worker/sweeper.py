@@ -83,4 +83,6 @@ class Sweeper:
             if removed := retention.remove_some(connection, days):
                 log.info("old data removed", rows=removed)
             else:
-                self._retention_at = time.monotonic() + min(_RETENTION_PAUSE_SECONDS, days * 86_400)
+                self._retention_at = time.monotonic() + min(
+                    _RETENTION_PAUSE_SECONDS, days * retention.DAY_SECONDS
+                )

@@ -11,10 +11,7 @@ from solver_core.formats.instances import read_instances
 from solver_core.formats.json_text import read_json
 from solver_core.formats.messages import listed, quoted
 from solver_core.formats.options import ImportOptions
-from solver_core.formats.sheets.output import SheetFormat
 from solver_core.problem.instance import Instance
-
-_FORMATS: dict[str, SheetFormat] = {".csv": "csv", ".xlsx": "xlsx"}
 
 
 def read_items(
@@ -46,29 +43,6 @@ def only_item(instances: list[Instance], purpose: str) -> Instance:
         advice = f"choose one of {_names(instances)} with --item"
         raise CommandError(f"{purpose} is for one item, and the file has {len(instances)}: {advice}")
     return instances[0]
-
-
-def orders_format(path: Path) -> SheetFormat:
-    """The kind of sheet that the name given to `--orders` asks for. Any other name is refused."""
-    if path.suffix.lower() not in _FORMATS:
-        raise CommandError("--orders: the name must end in .csv or .xlsx")
-    return _FORMATS[path.suffix.lower()]
-
-
-def check_outputs(*paths: Path | None, source: Path) -> None:
-    """Refuses, before a long solve, what could not be saved after it."""
-    taken = [os.path.realpath(source)]
-    for path in filter(None, paths):
-        if os.path.realpath(path) in taken:
-            raise CommandError(f"{path} is already the input or another output; choose a new name")
-        taken.append(os.path.realpath(path))
-        try:
-            new = not path.exists()
-            path.open("ab").close()
-            if new:
-                path.resolve().unlink()
-        except OSError as error:
-            raise CommandError(f"cannot write {path}: {error.strerror}") from None
 
 
 def write(path: Path, content: bytes) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 from typer import Argument, Option
 
-from lotwise.cli.options import READING, AsJson, given
+from lotwise.cli.options import READING, AsJson, Period, given
 from lotwise.cli.terminal import clear_errors, complain, console, printable
 
 if TYPE_CHECKING:
@@ -19,9 +19,7 @@ def _reading(metavar: str, help: str) -> object:
 
 def lead_times(
     file: Annotated[Path, Argument(help="A spreadsheet of purchase orders.", show_default=False)],
-    period: Annotated[
-        Literal["day", "workday", "week", "month"], Option(help="The unit of the lead times.")
-    ] = "week",
+    period: Annotated[Period, Option(help="The unit of the lead times.")] = "week",
     group_by: Annotated[
         str | None,
         Option(metavar="HEADER", help="Or supplier, item or none. By default the supplier, else the item."),
@@ -78,19 +76,17 @@ def lead_times(
 
 
 def _lines(estimates: "LeadTimeEstimates") -> list[str]:
+    from service.report.words import counted
+
     columns = f'from "{estimates.ordered_column}" to "{estimates.received_column}"'
     by = f', by "{estimates.group_by}"' if estimates.group_by else ""
     lines = [f"Lead times in {estimates.period}s, {columns}{by}"]
     for skip in estimates.skipped:
-        lines.append(f"Skipped {_rows(skip.rows)}, first row {skip.first_row}: {skip.reason}")
+        lines.append(f"Skipped {counted(skip.rows, 'row')}, first row {skip.first_row}: {skip.reason}")
     for group in estimates.groups:
         figures = f"median {group.median_days:g} days, {group.overtaking.rows:,} overtaken"
-        lines += ["", f"{group.key}: {_rows(group.observations)}, {figures}"]
+        lines += ["", f"{group.key}: {counted(group.observations, 'row')}, {figures}"]
         lines.append(f'  "lead_time": {group.lead_time.model_dump_json()}')
         lines.append(f"  {group.basis}")
         lines += (f"  Note: {warning.message}" for warning in group.warnings)
     return lines
-
-
-def _rows(count: int) -> str:
-    return "1 row" if count == 1 else f"{count:,} rows"

@@ -1,13 +1,15 @@
 """The options that the planning commands share. Light to import, so that `--help` is quick."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 READING = "Reading the file"
 OUTPUT = "Output"
 SEARCH = "Search"
+
+Period = Literal["day", "workday", "week", "month"]
 
 File = Annotated[Path, Argument(help="A spreadsheet, or a .json or .dat file.", show_default=False)]
 Item = Annotated[
@@ -27,8 +29,14 @@ ImportOption = Annotated[
     ),
 ]
 AsJson = Annotated[bool, Option("--json", help="Print the result as the API does.", rich_help_panel=OUTPUT)]
+Orders = Annotated[
+    Path | None, Option(metavar="FILE.csv|.xlsx", help="Also write the orders.", rich_help_panel=OUTPUT)
+]
 Report = Annotated[
     Path | None, Option(metavar="FILE.html", help="Also write the report.", rich_help_panel=OUTPUT)
+]
+Url = Annotated[
+    str | None, Option(help="Plan on this service, with the key in LOTWISE_API_KEY.", rich_help_panel=SEARCH)
 ]
 Gap = Annotated[
     float | None,

@@ -1,12 +1,12 @@
 """`lotwise plan`."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from typer import Argument, Option
 
 from lotwise.cli import options
-from lotwise.cli.options import OUTPUT, READING, SEARCH, given
+from lotwise.cli.options import READING, SEARCH, given
 from lotwise.cli.terminal import clear_errors
 
 _FLAGS = ("items", "purchases", "today", "period")
@@ -28,7 +28,7 @@ def plan(
     today: Annotated[
         str | None, Option(metavar="YYYY-MM-DD", help="The first day of period 1.", show_default="today")
     ] = None,
-    period: Annotated[Literal["day", "workday", "week", "month"] | None, Option(show_default="week")] = None,
+    period: Annotated[options.Period | None, Option(show_default="week")] = None,
     defaults: options.Defaults = None,
     option: Annotated[
         list[str] | None,
@@ -46,19 +46,15 @@ def plan(
             rich_help_panel=SEARCH,
         ),
     ] = None,
-    url: Annotated[
-        str | None,
-        Option(help="Plan on this service, with the key in LOTWISE_API_KEY.", rich_help_panel=SEARCH),
-    ] = None,
+    url: options.Url = None,
     as_json: options.AsJson = False,
-    orders: Annotated[
-        Path | None, Option(metavar="FILE.csv|.xlsx", help="Also write the actions.", rich_help_panel=OUTPUT)
-    ] = None,
+    orders: options.Orders = None,
     report: options.Report = None,
 ) -> None:
     """What to order, expedite, postpone and cancel today, from an ERP's exports."""
     from lotwise.cli.files import json_option
-    from lotwise.cli.planning import Outputs, file_options, plan_catalogue
+    from lotwise.cli.outputs import Outputs
+    from lotwise.cli.planning import file_options, plan_catalogue
     from solver_core.runs.options import RunOptions
 
     with clear_errors(_FLAGS):

@@ -3,14 +3,15 @@
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import typer
 
 from lotwise.cli.action_tables import print_actions
-from lotwise.cli.files import check_outputs, orders_format, read, write
+from lotwise.cli.files import read
+from lotwise.cli.outputs import Outputs
 from lotwise.cli.terminal import (
     FAILED,
     INTERRUPTED,
@@ -33,13 +34,6 @@ Paths = Mapping[TableName, Path]
 Show = Callable[[str, int, int | None], None]
 
 _PLANNING = "items planned; Ctrl-C keeps them"
-
-
-@dataclass(frozen=True)
-class Outputs:
-    as_json: bool
-    orders: Path | None
-    report: Path | None
 
 
 class _Planned(NamedTuple):
@@ -72,10 +66,7 @@ def plan_catalogue(
 ) -> None:
     """An item that the files leave out is only listed. One whose solve fails also sets the exit code."""
     paths = {table: path for table, path in zip(TABLES, (demand, items, purchases), strict=True) if path}
-    if outputs.orders:
-        orders_format(outputs.orders)
-    for source in paths.values():
-        check_outputs(outputs.orders, outputs.report, source=source)
+    outputs.check(*paths.values())
     stop = threading.Event()
 
     def work() -> _Planned:
@@ -91,19 +82,13 @@ def plan_catalogue(
             return _plan_there(url, paths, options, outputs, show, stop)
 
     planned = interruptible(work, stop)
-    try:
+    with outputs.saving(lambda: planned.report, partial(write_actions, planned.actions)):
         for warning in planned.account.warnings:
             complain("warning", warning.message)
         if outputs.as_json:
             typer.echo(planned.actions.model_dump_json(indent=2))
         else:
             print_actions(planned.actions)
-    finally:
-        # A closed pipe, as with `| head`, must not cost the files.
-        if outputs.orders:
-            write(outputs.orders, write_actions(planned.actions, orders_format(outputs.orders)))
-        if outputs.report:
-            write(outputs.report, planned.report.encode())
     if stop.is_set() or len(planned.actions.left_out) > len(planned.account.left_out):
         raise typer.Exit(INTERRUPTED if stop.is_set() else FAILED)
 

@@ -10,18 +10,19 @@ from pydantic import ValidationError
 from lotwise.cli.terminal import BAD_INPUT, FAILED, CommandError
 from lotwise.client import Client, NoResultError
 from lotwise.connection import ServiceError
+from service.settings import CLIENT_KEY
 from solver_core.control import Control
 from solver_core.problem.instance import Instance
 from solver_core.problem.requests import SolveRequest
 from solver_core.problem.results import SolveResult
 
-_SET_BY = {"url": "--url", "api_key": "LOTWISE_API_KEY"}
+_SET_BY = {"url": "--url", "api_key": CLIENT_KEY}
 
 
 def connect(url: str) -> Client:
     """A client with the key in LOTWISE_API_KEY, if there is one."""
     with explained():
-        return Client(url, os.environ.get("LOTWISE_API_KEY"))
+        return Client(url, os.environ.get(CLIENT_KEY))
 
 
 def remote_solver(url: str) -> Callable[[Instance, SolveRequest, Control], SolveResult]:
@@ -43,7 +44,7 @@ def explained() -> Iterator[None]:
     except ServiceError as error:
         lines = [str(error)]
         if error.status == HTTPStatus.UNAUTHORIZED:
-            lines.append("set LOTWISE_API_KEY to a key of that service")
+            lines.append(f"set {CLIENT_KEY} to a key of that service")
         if error.job_id:
             lines.append(f"the service has it as job {error.job_id}")
         code = BAD_INPUT if error.status == HTTPStatus.REQUEST_ENTITY_TOO_LARGE else FAILED

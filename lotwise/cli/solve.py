@@ -1,13 +1,12 @@
 """`lotwise solve`."""
 
 import re
-from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import BadParameter, Option
 
 from lotwise.cli import options
-from lotwise.cli.options import OUTPUT, SEARCH, given
+from lotwise.cli.options import SEARCH, given
 from lotwise.cli.terminal import clear_errors
 from solver_core.problem.criteria import CRITERIA, Criterion
 
@@ -57,14 +56,9 @@ def solve(
     gap: options.Gap = None,
     samples: options.Samples = None,
     seed: options.Seed = None,
-    url: Annotated[
-        str | None,
-        Option(help="Solve on this service, with the key in LOTWISE_API_KEY.", rich_help_panel=SEARCH),
-    ] = None,
+    url: options.Url = None,
     as_json: options.AsJson = False,
-    orders: Annotated[
-        Path | None, Option(metavar="FILE.csv|.xlsx", help="Also write the orders.", rich_help_panel=OUTPUT)
-    ] = None,
+    orders: options.Orders = None,
     report: options.Report = None,
     item: options.Item = None,
     defaults: options.Defaults = None,
@@ -72,7 +66,8 @@ def solve(
 ) -> None:
     """Find an order plan for each item in a file. Ctrl-C keeps the best plan so far."""
     from lotwise.cli.files import read_items
-    from lotwise.cli.solving import Outputs, solve_items
+    from lotwise.cli.outputs import Outputs
+    from lotwise.cli.solving import solve_items
     from solver_core.problem.requests import SolveRequest
 
     fields = given(
@@ -94,10 +89,8 @@ def solve(
         seed=seed,
     )
     with clear_errors(SolveRequest.model_fields):
-        outputs = Outputs(as_json, orders, report)
         instances = read_items(file, item, defaults, option)
-        outputs.check(file, instances)
-        solve_items(file, instances, fields, url, outputs)
+        solve_items(file, instances, fields, url, Outputs(as_json, orders, report))
 
 
 def _scenarios(text: str | None, flag: str) -> dict[str, object] | None:

@@ -3,12 +3,14 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import typer
 from pydantic_core import to_json
 
-from lotwise.cli.files import check_outputs, only_item, orders_format, write
+from lotwise.cli.files import only_item
+from lotwise.cli.outputs import Outputs
 from lotwise.cli.tables import print_plan
 from lotwise.cli.terminal import (
     FAILED,
@@ -43,41 +45,13 @@ class Item:
     error: str | None = "interrupted before it was solved"
 
 
-@dataclass(frozen=True)
-class Outputs:
-    as_json: bool
-    orders: Path | None
-    report: Path | None
-
-    def check(self, source: Path, instances: list[Instance]) -> None:
-        if self.orders:
-            orders_format(self.orders)
-        if self.report:
-            only_item(instances, "a report")
-        check_outputs(self.orders, self.report, source=source)
-
-    def show(self, items: list[Item]) -> None:
-        if not self.as_json:
-            for item in items:
-                if item.result:
-                    print_plan(item.name, item.instance, item.request, item.result)
-        elif len(items) > 1:
-            rows = [{"item": item.name, "result": item.result, "error": item.error} for item in items]
-            typer.echo(to_json(rows, indent=2))
-        elif items[0].result:
-            typer.echo(to_json(items[0].result, indent=2))
-
-    def save(self, items: list[Item]) -> None:
-        if self.orders:
-            write(self.orders, write_orders(map(_plan, items), orders_format(self.orders)))
-        if self.report and items[0].result:
-            write(self.report, render_report(items[0].instance, items[0].request, items[0].result).encode())
-
-
 def solve_items(
     file: Path, instances: list[Instance], fields: dict[str, object], url: str | None, outputs: Outputs
 ) -> None:
     """An item that fails does not stop the others, but it sets the exit code."""
+    if outputs.report:
+        only_item(instances, "a report")
+    outputs.check(file)
     alone = len(instances) == 1
     items = [
         Item(
@@ -92,11 +66,8 @@ def solve_items(
             check_request(item.instance, item.request, limits)
     stop = threading.Event()
     interruptible(lambda: _solve_all(items, url, limits, stop), stop)
-    try:
-        outputs.show(items)
-    finally:
-        # A closed pipe, as with `| head`, must not cost the files.
-        outputs.save(items)
+    with outputs.saving(partial(_report, items[0]), partial(write_orders, map(_plan, items))):
+        _print(items, outputs.as_json)
     if unsolved := [item for item in items if item.error]:
         complain("error", "\n".join(f"{item.name}: {item.error}" for item in unsolved))
     if unsolved or stop.is_set():
@@ -148,6 +119,22 @@ def _solver(url: str | None) -> Solver:
 
     warm_up()
     return solve
+
+
+def _print(items: list[Item], as_json: bool) -> None:
+    if not as_json:
+        for item in items:
+            if item.result:
+                print_plan(item.name, item.instance, item.request, item.result)
+    elif len(items) > 1:
+        rows = [{"item": item.name, "result": item.result, "error": item.error} for item in items]
+        typer.echo(to_json(rows, indent=2))
+    elif items[0].result:
+        typer.echo(to_json(items[0].result, indent=2))
+
+
+def _report(item: Item) -> str | None:
+    return render_report(item.instance, item.request, item.result) if item.result else None
 
 
 def _plan(item: Item) -> ItemPlan:

@@ -62,7 +62,8 @@ def study(
     option: options.ImportOption = None,
 ) -> None:
     """Compare plans from cautious to hopeful for one item. Ctrl-C keeps those found so far."""
-    from lotwise.cli.files import check_outputs, only_item, read_items, write
+    from lotwise.cli.files import only_item, read_items
+    from lotwise.cli.outputs import Outputs
     from lotwise.cli.tables import print_study
     from service.report import render_report
     from solver_core.problem.study import StudyRequest
@@ -86,16 +87,14 @@ def study(
     with clear_errors(StudyRequest.model_fields):
         request = StudyRequest.model_validate(fields)
         instance = only_item(read_items(file, item, defaults, option), "a study")
-        check_outputs(report, source=file)
+        outputs = Outputs(as_json, None, report)
+        outputs.check(file)
         result = interruptible(lambda: _run(instance, request, workers, stop), stop)
-        try:
+        with outputs.saving(lambda: render_report(instance, request, result)):
             if as_json:
                 typer.echo(result.model_dump_json(indent=2).encode())
             else:
                 print_study(instance.name or file.stem, instance, result)
-        finally:
-            if report:
-                write(report, render_report(instance, request, result).encode())
     if result.missing or stop.is_set():
         raise typer.Exit(INTERRUPTED if stop.is_set() else FAILED)
 

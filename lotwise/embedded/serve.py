@@ -20,7 +20,7 @@ from service.api.listener import address_of, listen
 from service.errors import CannotStart
 from service.loading import loading
 from service.logs import configure_logs
-from service.settings import load_settings
+from service.settings import PREFIX, load_settings
 from service.store import schema, workers
 from service.store.database import Database
 
@@ -51,7 +51,7 @@ def serve(data_dir: Path, host: str, port: int) -> None:
         with database.connect() as connection:
             workers.forget_all(connection)
 
-        environment = os.environ | {f"LOTWISE_{name.upper()}": url for name, url in urls.items()}
+        environment = os.environ | {f"{PREFIX}{name.upper()}": url for name, url in urls.items()}
         broker = parts.enter_context(closing(Child("broker", broker_command(socket))))
         worker = parts.enter_context(closing(Child("worker", WORKER_COMMAND, environment)))
         print("Starting Lotwise. The first start compiles the solver, which can take a minute.", flush=True)

@@ -20,7 +20,7 @@ def render_report(
     from service.report.pages import plan_page, study_page
 
     if isinstance(request, StudyRequest) and isinstance(result, StudyResult):
-        return study_page(instance, request, result, CONTENT_SECURITY_POLICY)
+        return study_page(instance, request, result)
     if isinstance(request, PlanRequest) and isinstance(result, Assessment):
-        return plan_page(instance, request, result, CONTENT_SECURITY_POLICY)
+        return plan_page(instance, request, result)
     raise TypeError(f"a {type(result).__name__} does not answer a {type(request).__name__}")

@@ -21,7 +21,7 @@ TEMPLATES.globals.update(
 )
 
 
-def plan_page(instance: Instance, request: PlanRequest, result: Assessment, policy: str) -> str:
+def plan_page(instance: Instance, request: PlanRequest, result: Assessment) -> str:
     if result.cost_budget == LARGEST_COST:
         # In results stored by version 1.0, a study's solve says so that it has no cost budget.
         result = result.model_copy(update={"cost_budget": None})
@@ -48,11 +48,10 @@ def plan_page(instance: Instance, request: PlanRequest, result: Assessment, poli
         time=time,
         charts=charts,
         samples=sum(spread.histogram.counts),
-        policy=policy,
     )
 
 
-def study_page(instance: Instance, request: StudyRequest, result: StudyResult, policy: str) -> str:
+def study_page(instance: Instance, request: StudyRequest, result: StudyResult) -> str:
     plans = candidates(result)
     named = picks(result)
     front = None
@@ -76,5 +75,4 @@ def study_page(instance: Instance, request: StudyRequest, result: StudyResult, p
         front=front,
         histograms=histograms,
         samples=min((sum(plan.distribution.histogram.counts) for plan in result.plans), default=0),
-        policy=policy,
     )

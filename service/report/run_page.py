@@ -4,7 +4,6 @@ from collections import defaultdict
 from functools import partial
 from typing import NamedTuple
 
-from service.report import CONTENT_SECURITY_POLICY
 from service.report.run_picture import stock_picture
 from service.report.templating import TEMPLATES
 from service.report.words import counted
@@ -48,7 +47,6 @@ def render_run(review: Review) -> str:
         lead_time=partial(
             _lead_time, unit=review.notes.calendar.period if review.notes.calendar else "period"
         ),
-        policy=CONTENT_SECURITY_POLICY,
     )
 
 

@@ -2,7 +2,7 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from service.report import words
+from service.report import CONTENT_SECURITY_POLICY, words
 
 TEMPLATES = Environment(
     loader=PackageLoader("service.report"),
@@ -19,4 +19,4 @@ TEMPLATES.filters.update(
     chance=words.chance,
     counted=words.counted,
 )
-TEMPLATES.globals.update(words=words)
+TEMPLATES.globals.update(words=words, policy=CONTENT_SECURITY_POLICY)

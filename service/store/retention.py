@@ -6,10 +6,12 @@ from service.store.batches import HAS_OPEN_JOBS
 from service.store.database import now
 from service.store.tables import batches, idempotency_keys, instances, jobs
 
+DAY_SECONDS = 86_400
+
 
 def remove_some(connection: Connection, days: float) -> int:
     """Returns the number of rows removed. Call it again while that is not 0."""
-    cutoff = now(-days * 86_400)
+    cutoff = now(-days * DAY_SECONDS)
     whole_job = jobs.c.batch_id.is_(None) & jobs.c.study_id.is_(None)
     ended_lately = exists().where(jobs.c.batch_id == batches.c.id, jobs.c.finished_at >= cutoff)
     in_use = exists().where(jobs.c.instance_id == instances.c.id)

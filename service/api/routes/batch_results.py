@@ -8,15 +8,14 @@ from fastapi.responses import HTMLResponse, StreamingResponse
 from pydantic import BaseModel, Field
 
 from service.api.dependencies import Caller, CurrentCaller
+from service.api.downloads import SHEETS, Format, report, sheet
 from service.api.problems import documented
 from service.api.routes.batches import MISSING, read_batch
-from service.api.routes.results import SHEETS, Format, sheet
 from service.api.routing import api_router
 from service.api.turns import in_turn
 from service.batch_models import Batch
 from service.errors import Conflict
 from service.job_models import OPEN, Status
-from service.report import CONTENT_SECURITY_POLICY
 from service.report.run_page import render_run
 from service.store import batches, instances, runs
 from service.store.database import Database
@@ -47,13 +46,15 @@ class BatchResult(Batch):
     results: list[BatchItem] = Field(description="One per solve, in the order they were given.")
 
 
-@router.get("/batches/{id}/result", response_model=BatchResult, responses=_NOT_ENDED | SHEETS)
+@router.get(
+    "/batches/{id}/result", response_model=BatchResult, dependencies=[_IN_TURN], responses=_NOT_ENDED | SHEETS
+)
 def get_batch_result(id: str, caller: CurrentCaller, format: Format = "json") -> Response:
     batch = _ended(caller, id)
     pages = _pages(caller.database, batch)
     if format == "json":
         return StreamingResponse(_json(batch, pages), media_type="application/json")
-    return sheet(write_orders(map(_orders, chain.from_iterable(pages)), format), id, format)
+    return sheet(write_orders(map(_orders, chain.from_iterable(pages)), format), f"orders-{id}", format)
 
 
 @router.get(
@@ -68,7 +69,7 @@ def get_batch_actions(id: str, caller: CurrentCaller, format: Format = "json") -
     actions = _review(caller, id).actions()
     if format == "json":
         return Response(actions.model_dump_json(), media_type="application/json")
-    return sheet(write_actions(actions, format), id, format)
+    return sheet(write_actions(actions, format), f"orders-{id}", format)
 
 
 @router.get(
@@ -76,8 +77,7 @@ def get_batch_actions(id: str, caller: CurrentCaller, format: Format = "json") -
 )
 def get_batch_report(id: str, caller: CurrentCaller) -> HTMLResponse:
     """The actions as one page that works offline and prints well."""
-    page = render_run(_review(caller, id))
-    return HTMLResponse(page, headers={"Content-Security-Policy": CONTENT_SECURITY_POLICY})
+    return report(render_run(_review(caller, id)))
 
 
 def _ended(caller: Caller, id: str) -> Batch:

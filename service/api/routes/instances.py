@@ -1,18 +1,15 @@
 """/v1/instances"""
 
-from collections.abc import Sequence
 from typing import Annotated
 
 from fastapi import Body, Query, Response
-from sqlalchemy import Connection
 
 from service.api import fingerprints
-from service.api.dependencies import Creating, Creation, CurrentCaller
+from service.api.dependencies import Creating, CurrentCaller
 from service.api.pages import GivenId, Page, PageQuery
 from service.api.problems import documented
 from service.api.routes import examples
 from service.api.routing import api_router
-from service.errors import NotFound
 from service.store import instances, records, tables
 from service.store.instances import StoredInstance
 from solver_core.problem.instance import Instance
@@ -60,20 +57,3 @@ def get_instance(id: str, caller: CurrentCaller) -> StoredInstance:
 def delete_instance(id: str, caller: CurrentCaller) -> None:
     with caller.database.connect() as connection:
         instances.remove(connection, caller.owner, id)
-
-
-def store_import(
-    creation: Creation, content: bytes, items: Sequence[Instance]
-) -> tuple[str, list[StoredInstance]]:
-    """Stores the checked instances of one file, all or none. Returns the import's id, and them in order."""
-    owner = creation.caller.owner
-
-    def create(connection: Connection, id: str) -> None:
-        instances.add(connection, owner, {records.new_id(): item for item in items}, import_id=id)
-
-    import_id = creation.once(content, create)
-    with creation.caller.database.connect() as connection:
-        rows = instances.of_import(connection, owner, import_id)
-    if not rows:
-        raise NotFound("import")
-    return import_id, [instances.describe(row) for row in rows]

@@ -5,22 +5,22 @@ from datetime import date
 from typing import Annotated, Any
 
 from fastapi import Response, UploadFile
-from pydantic import ConfigDict, Field, WithJsonSchema, field_validator
+from pydantic import ConfigDict, Field, field_validator
 from sqlalchemy import Connection
 from starlette.datastructures import UploadFile as Uploaded
 
 from service.api import fingerprints
 from service.api.dependencies import Caller, Creating
+from service.api.downloads import sheet
 from service.api.routes.batches import read_batch
 from service.api.routing import api_router
 from service.api.submissions import REFUSALS, enqueue, require_room
-from service.api.uploads import IN_TURN, MULTIPART, leave_blank
+from service.api.uploads import IN_TURN, MULTIPART, AsJson, leave_blank
 from service.api.waiting import POLL_AGAIN
 from service.batch_models import Run
 from service.broker import Message
 from service.store import batches, instances, jobs, runs
 from service.store.records import new_id
-from solver_core.formats.json_text import parse_json, read_json
 from solver_core.formats.sheets.output import MEDIA_TYPES
 from solver_core.problem.fields import refusal
 from solver_core.runs.files import RunFile
@@ -30,7 +30,6 @@ from solver_core.runs.prepare import prepare_run
 from solver_core.runs.sample import write_sample
 
 router = api_router("Weekly runs")
-_JSON_TEXT = WithJsonSchema({"type": "string"})
 
 
 class RunForm(RunOptions):
@@ -43,16 +42,9 @@ class RunForm(RunOptions):
     )
     items: UploadFile | None = Field(None, description="A row for each item: stock, price, order rules.")
     purchases: UploadFile | None = Field(None, description="Purchase order lines, received and open.")
-    defaults: Annotated[dict[str, Any], _JSON_TEXT] = RunOptions.model_fields["defaults"]  # type: ignore[assignment]
-    request: Annotated[dict[str, Any], _JSON_TEXT] = RunOptions.model_fields["request"]  # type: ignore[assignment]
-    options: Annotated[FileOptions, _JSON_TEXT] = RunOptions.model_fields["options"]  # type: ignore[assignment]
-
-    @field_validator("defaults", "request", "options", mode="before")
-    @classmethod
-    def _is_json(cls, value: object) -> object:
-        if isinstance(value, Uploaded):
-            return read_json(value.file.read())
-        return parse_json(value) if isinstance(value, str) else value
+    defaults: AsJson[dict[str, Any]] = RunOptions.model_fields["defaults"]  # type: ignore[assignment]
+    request: AsJson[dict[str, Any]] = RunOptions.model_fields["request"]  # type: ignore[assignment]
+    options: AsJson[FileOptions] = RunOptions.model_fields["options"]  # type: ignore[assignment]
 
     @field_validator("items", "purchases", mode="before")
     @classmethod
@@ -102,9 +94,8 @@ def create_run(form: Annotated[RunForm, MULTIPART], creation: Creating, response
 )
 def get_run_template() -> Response:
     """A workbook with the three tables, to fill in. It holds a made-up catalogue, dated from today."""
-    headers = {"Content-Disposition": 'attachment; filename="lotwise-sample.xlsx"'}
     workbook = write_sample(date.today())  # noqa: DTZ011 - as a run's `today`
-    return Response(workbook, media_type=MEDIA_TYPES["xlsx"], headers=headers)
+    return sheet(workbook, "lotwise-sample", "xlsx")
 
 
 def _read_run(caller: Caller, id: str) -> Run:
