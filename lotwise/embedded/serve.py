@@ -62,8 +62,9 @@ def serve(data_dir: Path, host: str, port: int) -> None:
             server = ApiServer(settings)
         _await_worker(database, broker, worker)
         parts.enter_context(_kept_running(broker, worker))
-        print(f"Lotwise is ready at {address_of(listener)}/docs", flush=True)
-        print(f"Open {address_of(listener)} to plan your orders, or to try the sample.", flush=True)
+        address = address_of(listener)
+        print(f"Lotwise is ready at {address}", flush=True)
+        print(f"Open it to plan your orders, or to try the sample. The API is at {address}/docs", flush=True)
         print(f"Its data is in {data_dir}. Ctrl-C stops it.", flush=True)
         server.run([listener])
 

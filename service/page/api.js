@@ -4,6 +4,10 @@ import { byId } from "./dom.js";
 
 const KEY = "lotwise.key";
 const BUSY = [502, 503, 504];
+const PLAIN_WORDS = {
+  404: "This run is no longer stored, or was made with another key. Plan it again from its files.",
+  413: "Together the files are too large. Export fewer rows or columns, or have the limit raised: LOTWISE_MAX_BODY_MB.",
+};
 const RETRIES = 30;
 const PAUSE_MS = 2000;
 
@@ -33,6 +37,7 @@ export async function call(path, { method = "GET", body, json } = {}) {
       await new Promise((resume) => setTimeout(resume, PAUSE_MS));
     } else {
       const problem = await reply.json().catch(() => ({}));
+      if (reply.status in PLAIN_WORDS) throw new Problem(PLAIN_WORDS[reply.status]);
       throw new Problem(problem.detail ?? `The service answered ${reply.status}.`, problem.errors);
     }
   }

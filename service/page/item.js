@@ -32,7 +32,10 @@ async function show(kind) {
     mine.page = await (await call(`jobs/${jobId}/report`)).text();
     if (view !== mine) return;
     say("");
+    // A frame that is put in anew adds no step to the browser's history.
+    frame.remove();
     frame.srcdoc = mine.page;
+    dialog.append(frame);
     frame.hidden = false;
     byId("item-save").disabled = false;
   } catch (error) {

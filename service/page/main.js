@@ -1,18 +1,19 @@
 // The steps of a run: choose the files, settle any doubt, watch the progress, read the report.
 
-import { Problem, call, follow, read } from "./api.js";
+import { call, follow, read } from "./api.js";
 import { byId, capitalized, counted, element, save } from "./dom.js";
+import { TABLES, form, prepareForm, readForm } from "./form.js";
 import { openItem } from "./item.js";
 import { showReadings } from "./readings.js";
 
-const TABLES = { demand: "demand", items: "items", purchases: "purchase orders" };
-const SETTINGS = "lotwise.settings";
+// The folded fields with which a buyer can mend what a refusal speaks of.
+const REMEDIES = [
+  { sign: /no item can be planned|`defaults`/, fields: "defaults", advice: "Add what is missing to the files, or give one value for all items below." },
+  { sign: /^options\.|`(?!defaults|calendar|today)\w+`/, fields: "options", advice: "You can set options below, under “Options for reading the files”." },
+];
 
-const form = byId("start");
-const defaultFields = [...byId("defaults").querySelectorAll("input")];
-const keptFields = [form.period, ...defaultFields];
 // What was sent last, so that an answer to a doubt can send it again.
-let sent = { fields: {}, options: {} };
+let sent = { fields: {}, typed: {}, options: {} };
 // The answers given for the chosen files, by table.
 let answers = {};
 let batchId = null;
@@ -34,9 +35,25 @@ function showProgress(text, done, total) {
   else bar.removeAttribute("value");
 }
 
+// A run has an address of its own, so that it can be reloaded, and Back leads to the form.
 function setBatch(id) {
   batchId = id;
-  history.replaceState(null, "", id ? `?run=${id}` : location.pathname);
+  if (id === runInAddress()) return;
+  if (id) history.pushState(null, "", `?run=${id}`);
+  else history.replaceState(null, "", location.pathname);
+}
+
+const runInAddress = () => new URLSearchParams(location.search).get("run")?.match(/^[0-9a-f]{32}$/)?.[0] ?? null;
+
+async function followAddress() {
+  const id = runInAddress();
+  if (id === batchId) return;
+  setBatch(id);
+  byId("item").close();
+  showStep(id ? "working" : "start");
+  if (!id) return;
+  showProgress("Opening the run…");
+  await watch(id);
 }
 
 // Runs a step, and shows what went wrong in it.
@@ -53,6 +70,11 @@ const guarded = (step) => async (event) => {
 function showProblem({ message, errors = [] }) {
   const isDoubt = errors.some((error) => error.choices?.length);
   const parts = errors.length ? errors.flatMap(faultParts) : [element("p", {}, message)];
+  for (const { sign, fields, advice } of REMEDIES) {
+    if (isDoubt || !sign.test(message)) continue;
+    byId(fields).open = true;
+    parts.push(element("p", {}, advice));
+  }
   if (errors.length && Object.keys(sent.options).length) {
     parts.push(element("p", {}, element("button", { className: "link", onclick: guarded(forgetAnswers) }, "Undo my answers")));
   }
@@ -64,16 +86,21 @@ function showProblem({ message, errors = [] }) {
 }
 
 function faultParts({ field, message, choices = [] }) {
-  const table = field.split(".").find((part) => part in TABLES);
-  const place = table ? `The ${TABLES[table]}` : form.elements[field.split(".").pop()]?.labels[0].firstChild.data.trim();
+  const table = field.split(".").find((part) => Object.hasOwn(TABLES, part));
   const buttons = choices.map(({ option, value, label }) => {
     const onclick = guarded(() => answer(table, option, value));
     return element("button", { onclick }, capitalized(label));
   });
   // The buttons say it better than the advice on `options` with which a doubt ends.
   const question = buttons.length ? message.replace(/[;.] [^;.]*`.*$/, ".") : message;
-  const text = element("p", {}, element("b", {}, `${place ?? field}: `), question);
+  const text = element("p", {}, element("b", {}, `${placeOf(field, table)}: `), question);
   return buttons.length ? [text, element("div", { className: "buttons" }, ...buttons)] : [text];
+}
+
+function placeOf(field, table) {
+  const name = field.split(".").pop();
+  if (table) return field === `options.${table}.${name}` ? `The option ${name} of the ${TABLES[table]}` : `The ${TABLES[table]}`;
+  return form.elements.namedItem(name)?.labels[0].firstChild.data.trim() ?? field;
 }
 
 function answer(table, option, value) {
@@ -96,32 +123,12 @@ function forgetAnswers() {
 }
 
 async function planChosenFiles() {
-  const fields = { today: form.today.value, period: form.period.value, defaults: JSON.stringify(defaults()) };
-  for (const table of Object.keys(TABLES)) {
-    const [file] = form.elements[table].files;
-    if (file) fields[table] = await copyOf(file);
-  }
-  localStorage.setItem(SETTINGS, JSON.stringify(Object.fromEntries(keptFields.map(({ name, value }) => [name, value]))));
-  sent = { fields, options: answers };
+  sent = { ...(await readForm()), options: answers };
   await plan();
 }
 
-// A browser refuses to send a file that was saved again after it was chosen, and does not say why.
-async function copyOf(file) {
-  const content = await file.arrayBuffer().catch(() => {
-    throw new Problem(`${file.name} has changed or moved since it was chosen. Choose it again.`);
-  });
-  return new File([content], file.name);
-}
-
-function defaults() {
-  const given = defaultFields.filter((field) => field.value !== "");
-  const number = (field) => Number("percent" in field.dataset ? (field.valueAsNumber / 100).toPrecision(12) : field.value);
-  return Object.fromEntries(given.map((field) => [field.name, number(field)]));
-}
-
 async function planSample() {
-  sent = { fields: { demand: new File([await template()], "sample.xlsx") }, options: {} };
+  sent = { fields: { demand: new File([await template()], "sample.xlsx") }, typed: {}, options: {} };
   await plan();
 }
 
@@ -136,7 +143,8 @@ async function plan() {
   if (earlier) await call(`batches/${earlier}/cancel`, { method: "POST" });
   const body = new FormData();
   for (const [name, value] of Object.entries(sent.fields)) body.append(name, value);
-  body.append("options", JSON.stringify(sent.options));
+  const options = Object.keys(TABLES).map((table) => [table, { ...sent.typed[table], ...sent.options[table] }]);
+  body.append("options", JSON.stringify(Object.fromEntries(options)));
   const run = await read("runs", { method: "POST", body });
   showProgress(`0 of ${counted(run.total, "item")} planned`, 0, run.total);
   showReadings(run.files, (columns) => guarded(() => useColumns(columns))());
@@ -183,31 +191,11 @@ async function download({ target }) {
   }
 }
 
-function prepareForm() {
-  const now = new Date();
-  form.today.valueAsDate = new Date(now - now.getTimezoneOffset() * 60_000);
-  const kept = JSON.parse(localStorage.getItem(SETTINGS) ?? "{}");
-  for (const field of keptFields) field.value = kept[field.name] ?? field.value;
-  byId("defaults").open = defaultFields.some((field) => field.value);
-  for (const table of Object.keys(TABLES)) {
-    const input = form.elements[table];
-    const card = input.closest("label");
-    input.onchange = () => {
-      card.classList.toggle("chosen", input.files.length > 0);
-      // The demand may be a workbook that holds the other tables too.
-      if (table === "demand") answers = {};
-      else delete answers[table];
-    };
-    card.ondragover = (event) => event.preventDefault();
-    card.ondrop = (event) => {
-      event.preventDefault();
-      if (event.dataTransfer.files.length === 1) input.files = event.dataTransfer.files;
-      input.onchange();
-    };
-  }
-}
-
-prepareForm();
+prepareForm((table) => {
+  // The demand may be a workbook that holds the other tables too.
+  if (table === "demand") answers = {};
+  else delete answers[table];
+});
 form.onsubmit = guarded(planChosenFiles);
 byId("sample").onclick = guarded(planSample);
 byId("template").onclick = guarded(async () => save(await template(), "lotwise-sample.xlsx"));
@@ -222,8 +210,5 @@ byId("report").onclick = ({ target }) => {
   if (button) openItem(button.value, button.textContent);
 };
 
-const reopened = new URLSearchParams(location.search).get("run");
-if (/^[0-9a-f]{32}$/.test(reopened)) {
-  showStep("working");
-  guarded(() => watch(reopened))();
-}
+onpopstate = guarded(followAddress);
+guarded(followAddress)();

@@ -79,6 +79,32 @@ def test_from_files_through_a_doubt_and_a_column_to_the_orders(visit, service):
     )
 
 
+def test_a_refusal_opens_the_fields_that_mend_it_and_an_old_tab_plans_from_today(visit, service):
+    page = visit(f"{service.url}/?run={'0' * 32}", allowed=f"{service.url}/", refusals=[404, 422])
+    expect(page.get_by_role("alert")).to_contain_text("no longer stored")
+    # Playwright's own clock would run a script in the sandboxed frame.
+    page.evaluate("noon => { Date = Date.bind(null, noon) }", f"{TODAY}T12:00")
+    choose(page, demand=forecast("A", "B"))
+    press(page, "Plan my orders")
+    page.get_by_label("Price", exact=True).fill("4")
+    page.get_by_label("Lead time, days").fill("7")
+
+    page.get_by_text("Options for reading the files").first.press("Enter")
+    page.get_by_label("For the demand").fill("keep=Item=B")
+    press(page, "Plan my orders")
+    expect(page.get_by_role("alert")).to_contain_text("The option keep of the demand")
+    page.get_by_label("For the demand").fill("keep_rows = Item=B\n")
+    press(page, "Plan my orders")
+    await_report(page)
+    expect(page.locator(".run h1")).to_contain_text("1 Mar 2027")
+    expect(page.locator("#all tbody th button")).to_have_text(["B"])
+
+    page.go_back()
+    expect(page.get_by_label("Price", exact=True)).to_be_visible()
+    page.go_forward()
+    await_report(page)
+
+
 @pytest.fixture
 def proxied(service, tmp_path):
     """The address of an API with keys, under a path prefix."""

@@ -69,7 +69,8 @@ def test_the_limits_hold_and_a_cancelled_run_lists_the_items_that_have_no_plan(p
             [],
             {"name": "A", "reason": "its solve was cancelled"},
         )
-        assert "Its solve was cancelled" in client.get(f"{path}/report").text
+        report = client.get(f"{path}/report").text
+        assert "Its solve was cancelled" in report and "This list is not complete" in report
 
 
 def test_the_client_and_the_command_give_the_same_actions_here_and_on_a_service(service, tmp_path):

@@ -53,4 +53,4 @@ def visit(browser):
             return page
 
         yield open_page
-    assert faults == []
+    assert faults == [], faults

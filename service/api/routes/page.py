@@ -14,7 +14,7 @@ _PARTS = {
     "run.css": (_SERVICE / "report" / "templates" / "run.css", "text/css"),
     **{
         script: (_SERVICE / "page" / script, "text/javascript")
-        for script in ("main.js", "api.js", "dom.js", "readings.js", "item.js")
+        for script in ("main.js", "api.js", "dom.js", "form.js", "readings.js", "item.js")
     },
 }
 # An item's report is shown in a frame that inherits this policy, and brings its own style.
