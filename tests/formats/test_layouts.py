@@ -224,3 +224,9 @@ def test_the_answer_for_groups_names_them_all():
 def test_kinds_of_rows_in_a_wide_sheet_are_not_added_up():
     text = "Item;Type;W1;W2 / A;Qty;10;20 / A;Cum;10;30 / B;Qty;5;0"
     assert answers(text)[1]["keep_rows=Type=Qty"] == TWO
+
+
+@pytest.mark.parametrize("header", ["Forecast Date", "As of"])
+def test_forecasts_made_on_different_days_are_not_added_up(header):
+    text = f"Item;{header};Week;Qty / A;2026-12-01;1;9 / A;2026-12-28;1;10 / A;2026-12-28;2;20"
+    assert answers(text)[1][f"keep_rows={header}=2026-12-28"] == {"A": TWO["A"]}

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
 
+from solver_core.formats.demand.layout import is_a_snapshot
 from solver_core.formats.demand.open_lines import demands_and_others, is_vouched_for
 from solver_core.formats.demand.period_labels import Hint, read_label
 from solver_core.formats.messages import doubt, either, quoted
@@ -116,6 +117,7 @@ def refuse_unlike_rows(table: Table, buckets: Sequence[int]) -> None:
             _refuse_differences(table, position, items)
         elif (
             title.means("version", *(() if buckets else (*_TIMES, "line_kind")))
+            or is_a_snapshot(title, table.cells[position], buckets)
             or _mixes_forecast_and_orders(table, position)
             or _may_split(table, position, items, is_wide=not buckets)
         ):

@@ -1,5 +1,6 @@
 """The columns of a demand sheet."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from solver_core.formats.demand.period_columns import period_stamps
@@ -9,7 +10,7 @@ from solver_core.formats.options import DemandOptions
 from solver_core.formats.sheets.contents import Cells, holding, is_date, mostly, passing, sample
 from solver_core.formats.sheets.headers import Candidates, Columns, Headings, Layout, Role
 from solver_core.formats.sheets.headings import Heading
-from solver_core.formats.sheets.item_column import item_role
+from solver_core.formats.sheets.item_column import determines, item_role
 from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.rows import cell_text
 from solver_core.formats.sheets.statuses import STATUS_ROLES, state_of
@@ -52,9 +53,23 @@ def _when_needed(groups: Candidates, headings: Headings, columns: Columns) -> Ca
     asked = [at for at in groups[0] if not headings[at].mentions("seller_gave")]
     if asked:
         groups = [asked, [at for at in groups[0] if at not in asked], *groups[1:]]
-    if not any(heading.means("period_column") for heading in headings.values()):
+    periods = [at for at, heading in headings.items() if heading.means("period_column")]
+    if not periods:
         return groups
-    return [[at for at in group if not headings[at].means("entry_date")] for group in groups]
+
+    def is_due(position: int) -> bool:
+        is_made_then = is_a_snapshot(
+            headings[position], columns.get(position, ()), columns.get(periods[0], ())
+        )
+        return not headings[position].means("entry_date") and not is_made_then
+
+    return [list(filter(is_due, group)) for group in groups]
+
+
+def is_a_snapshot(heading: Heading, days: Cells, periods: Sequence[Hashable]) -> bool:
+    """A "Forecast Date" that stands beside several periods is the day on which the forecast was made."""
+    is_called_so = heading.mentions("forecast") and heading.mentions("date")
+    return is_called_so and len(days) == len(periods) and not determines(days, periods)
 
 
 def _is_a_status(heading: Heading, cells: Cells) -> bool:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from solver_core.formats.demand.period_labels import MOST_IN_A_YEAR, YEARS, Hint, Label, hint_of, read_label
@@ -27,6 +27,8 @@ _FINENESS = {"quarter": 0, "month": 1, None: 2, "period": 2, "week": 3, "day": 4
 _DATE = 5
 _LONGEST_MEASURE = 4
 _BARE_RUN = 3
+# Two dates, and the dash between them.
+_MOST_DASHES = 5
 
 
 class Stamp(NamedTuple):
@@ -220,7 +222,7 @@ def _splits(part: Cell) -> Iterator[_Split]:
     whole = " ".join(words)
     if whole != part and _is_a_time(whole):
         yield _Split(whole)
-    for dash in _DASH.finditer(whole):
+    for dash in islice(_DASH.finditer(whole), _MOST_DASHES):
         first = whole[: dash.start()]
         last = whole[dash.end() :]
         if _is_a_day(first) and _is_a_day(last):

@@ -1,6 +1,6 @@
 """Which column names the item. In SAP's lists, and in others, "Item" is the number of an order's line."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 from solver_core.formats.sheets.headers import Candidates, Columns, Headings, Role
 from solver_core.formats.sheets.headings import Heading
@@ -44,7 +44,7 @@ def _narrow(groups: Candidates, headings: Headings, columns: Columns) -> Candida
     return [[at for at in group if at not in lines] for group in filled]
 
 
-def determines(codes: Sequence[Cell | None], names: Sequence[Cell | None]) -> bool:
+def determines(codes: Sequence[Hashable], names: Sequence[Hashable]) -> bool:
     """Whether each code always has the same name."""
     pairs = {pair for pair in zip(codes, names, strict=True) if None not in pair}
     return len(pairs) == len({code for code, _ in pairs})
