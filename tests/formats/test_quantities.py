@@ -228,3 +228,7 @@ def test_figures_that_are_not_the_whole_demand_are_refused(text, message):
 )
 def test_a_title_or_a_footnote_scales_the_quantities(text, size):
     assert by_period(text) == {"A": {1: 2 * size}}
+
+
+def test_a_plan_in_money_is_asked_about():
+    assert answers("Sales forecast in EUR / Item;W1;W2 / A;2;3")[1] == {"rows=2-": {"A": {1: 2, 2: 3}}}

@@ -11,11 +11,12 @@ from solver_core.formats.demand.row_times import has_fiscal_years, years_of_rows
 from solver_core.formats.demand.spans import Span
 from solver_core.formats.demand.timeline import Timeline
 from solver_core.formats.items.roles import STOCK_MEANINGS
-from solver_core.formats.messages import Choice, bad_file, doubt, either, listed
+from solver_core.formats.messages import Choice, bad_file, doubt, either, listed, quoted
 from solver_core.formats.sheets.contents import mostly
 from solver_core.formats.sheets.headings import heading
 from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.numbers import Numbers
+from solver_core.formats.sheets.rows import cell_name
 from solver_core.formats.sheets.table import Key, Table
 from solver_core.formats.words import means, spelling
 from solver_core.problem.fields import refusal
@@ -36,6 +37,7 @@ def demand_columns(table: Table, named: str | None) -> dict[int, PeriodColumn]:
         if position in columns and not table.layout.roles[key.partition("#")[0]].named:
             table.unassign(key)
     _refuse_strays(table, columns)
+    _refuse_a_plan_in_money(table)
     by_measure: dict[str, dict[int, PeriodColumn]] = defaultdict(dict)
     for position, column in columns.items():
         by_measure[column.measure][position] = column
@@ -61,6 +63,20 @@ def _chosen_measures(
     choices = [Choice(option="demand_column", value=name, label=f"The demand is {name}") for name in offered]
     place = table.header_place(next(iter(by_measure[offered[-1]])))
     raise doubt(f"{place}: the periods have columns for {listed(by_measure)}; {either(choices)}", choices)
+
+
+def _refuse_a_plan_in_money(table: Table) -> None:
+    """Only a title such as "Forecast in EUR" tells that the figures under the periods are no quantities."""
+    for row in table.found.above:
+        for position, cell in row.cells.items():
+            title = heading((cell,))
+            if title.means("demand", "demand_guess") and title.mentions("currency"):
+                rows = f"{row.number + 1}-{(table.options.rows or '').partition('-')[2].strip()}"
+                choices = [Choice(option="rows", value=rows, label="The figures are quantities")]
+                message = (
+                    f"cell {cell_name(row.number, position)}: {quoted(cell)} says that the figures are money"
+                )
+                raise doubt(f"{message}; if they are quantities, {either(choices)}", choices)
 
 
 def _refuse_dated_stock(table: Table, by_measure: Mapping[str, Mapping[int, PeriodColumn]]) -> None:

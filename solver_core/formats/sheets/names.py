@@ -15,13 +15,8 @@ _DITTO = re.compile("[- ]*([\"\u3003\u201d]|''|,,)[- ]*")
 _ERROR_VALUE = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|ERROR)!|FORMULA!.*)")
 
 
-def name_key(name: str) -> str:
-    """Equal for names that differ only in letter case or spacing."""
-    return _tidied(name).casefold()
-
-
 def read_names(table: Table, role: str, *, strict: bool = True) -> list[str | None]:
-    """Each row's name. Those with one `name_key` are spelled as the first of them is.
+    """Each row's name. Those that differ only in case or spacing are spelled as the first of them is.
 
     A cell that is no name is rejected, or without `strict` only gives None.
     """
