@@ -51,8 +51,8 @@ export async function readForm() {
 
 // A tab may stay open until next Monday. A date that the buyer chose stays as it is.
 function showToday() {
-  const now = new Date();
-  const today = new Date(now - now.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+  const local = Date.now() - new Date().getTimezoneOffset() * 60_000;
+  const today = new Date(local).toISOString().slice(0, 10);
   if (form.today.value === form.today.defaultValue) form.today.value = today;
   form.today.defaultValue = today;
 }

@@ -83,7 +83,7 @@ def test_a_refusal_opens_the_fields_that_mend_it_and_an_old_tab_plans_from_today
     page = visit(f"{service.url}/?run={'0' * 32}", allowed=f"{service.url}/", refusals=[404, 422])
     expect(page.get_by_role("alert")).to_contain_text("no longer stored")
     # Playwright's own clock would run a script in the sandboxed frame.
-    page.evaluate("noon => { Date = Date.bind(null, noon) }", f"{TODAY}T12:00")
+    page.evaluate("noon => { Date.now = () => Date.parse(noon) }", f"{TODAY}T12:00")
     choose(page, demand=forecast("A", "B"))
     press(page, "Plan my orders")
     page.get_by_label("Price", exact=True).fill("4")
