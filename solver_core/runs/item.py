@@ -21,7 +21,7 @@ from solver_core.runs.lead_time import Stated, choose_lead_time
 from solver_core.runs.lot_size import in_multiples, order_interval
 from solver_core.runs.notes import ItemNotes
 from solver_core.runs.options import ItemRates
-from solver_core.runs.second_run import was_ordered_today
+from solver_core.runs.second_run import was_just_ordered
 
 _CARRYING_RATE = 0.25
 _SERVICE_LEVEL = 0.95
@@ -45,7 +45,8 @@ ASSUMPTIONS = {
     "If one counts pieces, the plan is wrong: export them in one unit.",
     "max_stock": "The maximum stock is raised, since the least order would not fit under it.",
     "lead_time": "Orders come at once, since the lead time is given as 0.",
-    "capacity": "The open order that is dated today is today's order, so the next one waits a period.",
+    "capacity": "An order that was just placed is this period's order. "
+    "Run again no later than a period after its date.",
 }
 # Each group gives one thing in different ways, so a source that has any of them overrules later sources.
 _ALTERNATIVES = (
@@ -99,7 +100,7 @@ class ItemBuilder:
             fields, orders, lead_time.days if isinstance(lead_time, Stated) else None
         )
         instance = self._finish(fields, entry)
-        if was_ordered_today(instance, entry.open_orders):
+        if was_just_ordered(instance, entry.open_orders):
             fields["capacity"] = [0.0, *spread(instance.capacity, instance.order_count)[1:]]
             instance = self._finish(fields, entry)
             assumed.append("capacity")

@@ -78,9 +78,18 @@ def test_nothing_is_ordered_twice_and_no_news_means_no_calls(rolls):
 
 
 @pytest.mark.parametrize(
-    ("share", "due_in", "orders_again"), [(1, 14, False), (0.1, 14, True), (1, 70, True)], ids=str
+    ("days_ago", "share", "due_in", "orders_again"),
+    [
+        (0, 1, 14, False),
+        (2, 1, 14, False),
+        (3, 1, 14, True),
+        (0, 0.5, 14, True),
+        (0, 0.1, 14, True),
+        (0, 1, 70, True),
+    ],
+    ids=str,
 )
-def test_a_second_run_on_one_day_does_not_double_the_order_as_cover(share, due_in, orders_again):
+def test_a_second_run_does_not_double_the_order_as_cover(days_ago, share, due_in, orders_again):
     history = PURCHASES + received("A", "Acme", 14, 6)
     for number in range(6):
         ordered = TODAY - timedelta(days=30 + 14 * number)
@@ -89,5 +98,6 @@ def test_a_second_run_on_one_day_does_not_double_the_order_as_cover(share, due_i
     tables = (forecast("A", weeks=8), "Item,On hand,Price,Order cost\nA,200,10,0\n")
     first = planned(*tables, history)["A"].order_now
     assert first >= 200
-    placed = [["P", "A", "Acme", TODAY, TODAY + timedelta(days=due_in), "", share * first, 0, "Open"]]
+    day = TODAY - timedelta(days=days_ago)
+    placed = [["P", "A", "Acme", day, day + timedelta(days=due_in), "", share * first, 0, "Open"]]
     assert bool(planned(*tables, history + text_of(placed))["A"].order_now) == orders_again
