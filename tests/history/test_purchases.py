@@ -338,3 +338,20 @@ def test_an_unknown_column_that_may_tell_what_is_owed_is_asked_about(text, role)
 def test_lines_that_only_resemble_each_other_all_count(rows, quantities):
     text = f"PO,Line,Item,Order Date,Received Date,Qty Ordered,Qty Received,Open Qty\n{rows}"
     assert [quantity for _, quantity, _ in owed(text)] == quantities
+
+
+@pytest.mark.parametrize(
+    ("rows", "quantities", "warns"),
+    [
+        ("1,,A,@110,,100,40\n1,,A,@140,,100,60", [60, 40], True),
+        ("1,,A,@110,,100,40\n1,,A,@110,,100,60", [], True),
+        ("1,,A,@110,,100,40\n1,,A,@110,,100,30", [30], True),
+        ("1,1,A,@110,,100,40\n1,1,A,@140,,100,60", [], True),
+        ("1,1,A,@110,,100,40\n1,2,A,@110,,100,60", [60, 40], False),
+        ("1,,A,@90,@90,100,40\n1,,A,@95,@95,100,60", [], False),
+    ],
+)
+def test_part_received_rows_with_no_receipt_date_may_be_lines(rows, quantities, warns):
+    read = purchases(f"PO,Line,Item,Due Date,Received Date,Qty Ordered,Qty Received\n{rows}")
+    assert [order.quantity for order in read.open_orders] == quantities
+    assert ("part_or_line" in [warning.code for warning in read.warnings]) == warns

@@ -1,11 +1,9 @@
-"""Whether the columns taken for what has come and what is open are the right ones."""
+"""Whether the column taken for what is open is the right one."""
 
 from collections.abc import Mapping
 from math import isclose
 
-from solver_core.formats.history.columns import QUANTITY_ROLES, counts_no_goods
-from solver_core.formats.messages import doubt, either, listed, quoted
-from solver_core.formats.sheets.headings import Heading
+from solver_core.formats.messages import doubt, either, quoted
 from solver_core.formats.sheets.number_spellings import readings
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.table import Table
@@ -13,7 +11,7 @@ from solver_core.formats.words import mentions
 
 Amounts = list[float | None]
 
-_MONEY = ("money", "any_price", "currency", "total")
+MONEY = ("money", "any_price", "currency", "total")
 
 
 def counts_what_came(table: Table) -> bool:
@@ -69,14 +67,14 @@ def _set_aside(table: Table, why: str) -> None:
 def _sign_of_money(table: Table, ordered: Amounts, rests: Mapping[int, float]) -> str:
     """The first balance that looks like no quantity, and why."""
     has_whole_orders = any(ordered) and not any(whole % 1 for whole in ordered if whole)
-    money = [at for at in table.unread() if any(map(table.headings[at].mentions, _MONEY))]
+    money = [at for at in table.unread() if any(map(table.headings[at].mentions, MONEY))]
     # A price may equal a quantity by chance, so a value counts only if no line is open in full.
     money = [] if any(rest == ordered[row] for row, rest in rests.items()) else money
     with_currency = {cell for cell in table.texts("open_quantity") if mentions(cell, "currency")}
     for row, rest in rests.items():
         cell = table.columns["open_quantity"][row]
         whole = ordered[row] or 0
-        sums = [number for at in money for number in _numbers(table.cells[at][row])]
+        sums = [number for at in money for number in numbers_in(table.cells[at][row])]
         if cell in with_currency:
             why = "has a currency"
         elif rest > whole > 0:
@@ -91,60 +89,6 @@ def _sign_of_money(table: Table, ordered: Amounts, rests: Mapping[int, float]) -
     return ""
 
 
-def _numbers(cell: Cell | None) -> set[float]:
+def numbers_in(cell: Cell | None) -> set[float]:
+    """What a cell may stand for, under either decimal mark."""
     return set() if cell is None else set(map(float, readings(cell).values()))
-
-
-def check_unread_quantities(table: Table, ordered: Amounts) -> None:
-    """Without what has come, every line of the past would be on its way. Without what was ordered, none.
-
-    So a column that may tell is asked about. Where dates or statuses tell too, a warning will do.
-    """
-    is_told = bool(table.columns.keys() & {"received", "status"})
-    if not counts_what_came(table):
-        roles = ["received_quantity", "open_quantity"]
-        sure = [at for at in table.unread() if _holds_parts(table, at, ordered)]
-        likely = [at for at in table.unread() if at in sure or _may_say_what_came(table.headings[at])]
-    elif not any(ordered) and "open_quantity" not in table.columns:
-        roles = ["ordered_quantity", "open_quantity"]
-        sure = likely = [at for at in table.unread() if table.headings[at].mentions("quantity")]
-        is_told = "received" in table.columns
-    else:
-        return
-    wanted = " or the ".join(table.layout.roles[role].what for role in roles)
-    if sure and not is_told:
-        choices = [*(table.naming(role, sure[0]) for role in roles), table.ignoring(sure[0])]
-        raise doubt(f"{table.header_place(sure[0])} may be the {wanted}; {either(choices)}", choices)
-    if likely:
-        message = f"the quantities in {listed(map(table.title, likely))} were not read"
-        table.warnings.add("ignored_columns", f"{message}; if one is the {wanted}, name it with `columns`")
-
-
-def warn_of_unread_weights(table: Table) -> None:
-    """With no quantities, a token delivery weighs as much as the bulk of its order."""
-    titles = [table.title(at) for at in table.unread() if table.headings[at].mentions("quantity")]
-    if titles and table.columns.keys().isdisjoint(QUANTITY_ROLES):
-        message = f"the quantities in {listed(titles)} were not read, so part deliveries weigh alike"
-        table.warnings.add("ignored_columns", f"{message}; `columns` can name the `received_quantity`")
-
-
-def _may_say_what_came(heading: Heading) -> bool:
-    is_about_receipts = heading.means("received_quantity", "goods_receipt", "owed_quantity", "bare_owed")
-    return heading.mentions("quantity") or (is_about_receipts and counts_no_goods(heading))
-
-
-def _holds_parts(table: Table, position: int, ordered: Amounts) -> bool:
-    """Whether a column has all of some line's quantity, less of another's, and never more."""
-    heading = table.headings[position]
-    if counts_no_goods(heading) or any(map(heading.mentions, (*_MONEY, "any_item_rule", "line_number"))):
-        return False
-    has_all = False
-    has_less = False
-    for cell, whole in dict.fromkeys(zip(table.cells[position], ordered, strict=True)):
-        if whole and whole > 0:
-            numbers = _numbers(0.0 if cell is None else cell)
-            if not numbers or min(numbers) > whole:
-                return False
-            has_all |= whole > 1 and whole in numbers
-            has_less |= whole not in numbers
-    return has_all and has_less

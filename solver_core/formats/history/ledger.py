@@ -47,6 +47,9 @@ class Ledger:
     # The rows that order just what another row lacks: those taken as its rest, and those that count too.
     taken_as_rests: list[int] = field(default_factory=list)
     like_rests: list[int] = field(default_factory=list)
+    # The rows with no receipt date that repeat another's order: those taken as its parts, and the others.
+    taken_as_parts: list[int] = field(default_factory=list)
+    like_parts: list[int] = field(default_factory=list)
 
 
 def settle(lines: Sequence[Line]) -> Ledger:
@@ -87,7 +90,7 @@ def _settle_order(rows: list[Line], ledger: Ledger) -> None:
             ledger.skipped[_missing_date(line)].append(line.row)
         else:
             waiting.append(Owed(line, _still_open(line)))
-    order_lines = _order_lines(receipts)
+    order_lines = _order_lines(receipts, ledger)
     owed = []
     for parts in order_lines:
         rest = _rest(parts, ledger)
@@ -105,7 +108,7 @@ def _missing_date(line: Line) -> str:
     return f"unreadable {what} date" if any(digit in unread for digit in "123456789#") else f"no {what} date"
 
 
-def _order_lines(receipts: list[Line]) -> list[list[Line]]:
+def _order_lines(receipts: list[Line], ledger: Ledger) -> list[list[Line]]:
     """The receipts against each order line, oldest first. Each of them repeats what was ordered."""
     if len(receipts) == 1:
         return [receipts]
@@ -115,11 +118,15 @@ def _order_lines(receipts: list[Line]) -> list[list[Line]]:
     totals: dict[tuple[str, float | None], float] = defaultdict(float)
     for line in receipts:
         totals[line.position, line.ordered_quantity] += line.received_quantity or 0
+    dues = {line.due for line in receipts}
     alike = defaultdict(list)
     for line in receipts:
         # Due dates tell lines apart, unless the receipts add up to just one line.
         share = totals[line.position, line.ordered_quantity] / (line.ordered_quantity or inf)
         is_one_line = _NEARLY_ALL <= share <= 1 / _NEARLY_ALL
+        if is_one_line and _may_be_a_line(line) and not line.position and len(dues) > 1:
+            is_one_line = False
+            ledger.like_parts.append(line.row)
         alike[line.position, line.ordered_quantity, None if is_one_line else line.due].append(line)
     order_lines: list[list[Line]] = []
     for (_, ordered, _), parts in alike.items():
@@ -133,7 +140,16 @@ def _order_lines(receipts: list[Line]) -> list[list[Line]]:
                 so_far = 0
             order_lines[-1].append(part)
             so_far += size
+    ledger.taken_as_parts += [
+        part.row for parts in order_lines if len(parts) > 1 for part in parts if _may_be_a_line(part)
+    ]
     return order_lines
+
+
+def _may_be_a_line(line: Line) -> bool:
+    """With no receipt date, a row may as well be an order line that still lacks something."""
+    is_short = bool(line.received_quantity and line.received_quantity < (line.ordered_quantity or 0))
+    return is_short and not line.received and not line.unread_receipt and line.state != "closed"
 
 
 def _with_what_was_ordered(receipts: list[Line]) -> Iterator[Line]:

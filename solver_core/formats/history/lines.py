@@ -5,7 +5,6 @@ from datetime import date
 from functools import cached_property
 from typing import get_args
 
-from solver_core.formats.history.balances import check_unread_quantities, warn_of_unread_weights
 from solver_core.formats.history.dates import (
     OrderDates,
     first_of,
@@ -17,6 +16,7 @@ from solver_core.formats.history.line import Line, State
 from solver_core.formats.history.quantities import Quantities, read_quantities
 from solver_core.formats.history.receipts import Holds, check_order_date, what_receipt_column_holds
 from solver_core.formats.history.states import Movement, Status, read_movements, read_statuses
+from solver_core.formats.history.unread import check_unread_quantities, warn_of_unread_weights
 from solver_core.formats.messages import doubt, printable, quoted
 from solver_core.formats.sheets.names import read_names
 from solver_core.formats.sheets.rows import Cell

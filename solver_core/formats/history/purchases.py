@@ -138,6 +138,13 @@ def _warn_of_history(table: Table, ledger: Ledger) -> None:
         if rows:
             message = f"row {min(rows)} is for as much as another row of its order lacks; it {reading}"
             table.warnings.add("rest_or_line", message, reading, len(rows))
+    for rows, reading in (
+        (ledger.taken_as_parts, "receipts against one line. If each is a line, more is still to come"),
+        (ledger.like_parts, "lines of their own, since their due dates differ"),
+    ):
+        if rows:
+            message = f"row {min(rows)} and others of its order have come in part, on no known day"
+            table.warnings.add("part_or_line", f"{message}; they were taken as {reading}", reading)
 
 
 def _warn_of_sites(table: Table) -> None:
