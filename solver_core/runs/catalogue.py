@@ -110,7 +110,10 @@ class Catalogue:
         known = Names(self._spellings)
         owed = {order.item for order in purchases.open_orders} | purchases.faults.keys()
         names = dict.fromkeys([*(line.item for line in purchases.deliveries), *sorted(owed)])
-        found = {name: self._purchased(name, known, name in owed) for name in names}
+        found = {name: self._purchased(name, known) for name in names}
+        spelled_alike = {entry.name for entry in found.values() if entry}
+        for name in sorted(owed):
+            found[name] = found[name] or self._unknown(name, known, spelled_alike)
         if purchases.open_orders and not any(entry and entry.sources for entry in found.values()):
             message = (
                 f"the other tables have none of the purchases' items, such as {quoted(next(iter(found)))}"
@@ -166,15 +169,22 @@ class Catalogue:
         names = {line.supplier for line in purchases.deliveries + purchases.open_orders}
         return {name: _supplier_among(known, name) for name in names}
 
-    def _purchased(self, name: str, known: Names, is_owed: bool) -> Entry | None:
-        """The item that the purchases mean. A lost open order would have the item bought twice."""
+    def _purchased(self, name: str, known: Names) -> Entry | None:
+        """The item that the purchases mean, if that is clear."""
         like = _distinct(self._spellings[spelling] for spelling in known.like(name))
-        if len(like) == 1:
-            self._note_spelling(name, like[0], "the purchases")
-            return like[0]
-        if not is_owed:
+        if len(like) != 1:
             return None
-        for entry in like or [self._spellings[spelling] for spelling in known.resembling(name)]:
+        self._note_spelling(name, like[0], "the purchases")
+        return like[0]
+
+    def _unknown(self, name: str, known: Names, spelled_alike: set[str]) -> Entry:
+        """An entry for open orders of no clear item. Any item that they may be for could be bought twice.
+
+        The items in `spelled_alike` have lines under their own name, so a longer name is another item.
+        """
+        like = [self._spellings[spelling] for spelling in known.like(name) or known.resembling(name)]
+        within = (self._spellings[spelling] for spelling in known.within(name))
+        for entry in like or [entry for entry in within if entry.name not in spelled_alike]:
             entry.leave_out(f"the open orders for {quoted(name)} may be its own; spell it alike in all files")
         reason = "it has open orders, but is in neither the demand nor the item table"
         return self.entries.setdefault(name, Entry(name, fault=reason))

@@ -7,9 +7,11 @@ from collections.abc import Iterable
 _LEADING_ZEROS = re.compile(r"^0+(?=\d)")
 # A spreadsheet may keep a code as text with an apostrophe, or make 4711.0 of it.
 _FROM_A_SPREADSHEET = re.compile(r"^'|^(\d+)\.0$")
-# Odoo shows an item as "[code] name".
-_CODE_IN_BRACKETS = re.compile(r"\[([^\]]+)\] .+")
-_BETWEEN_PARTS = re.compile(r" - | ?: ?| \(|\)$")
+# Odoo shows an item as "[code] name". With no digit it may be a tag, such as "[old]".
+_CODE_IN_BRACKETS = re.compile(r"\[([^\]\d]*\d[^\]]*)\] .+")
+_BETWEEN_PARTS = re.compile(r" - | ?: ?| \(|\)$|\] ")
+# The marks in 1.5 and 1/2 are part of a size.
+_LETTERS_AND_SIZES = re.compile(r"[^\W_]|(?<=\d)[./](?=\d)")
 
 
 class Names:
@@ -32,13 +34,17 @@ class Names:
         return self._by_key.get(_key(name), [])
 
     def resembling(self, name: str) -> list[str]:
-        """The names that differ from it only in punctuation, or are a part of it, as in "Bolts : B-12"."""
-        outlines = dict.fromkeys(map(_outline, (name, *_BETWEEN_PARTS.split(name))))
-        return [other for outline in outlines if outline for other in self._by_outline.get(outline, ())]
+        """The names that differ from it only in punctuation."""
+        outline = _outline(name)
+        return self._by_outline.get(outline, []) if outline else []
+
+    def within(self, name: str) -> list[str]:
+        """The names that are a part of it, as "B-12" is of "Bolts : B-12"."""
+        return [other for part in _BETWEEN_PARTS.split(name) for other in self.resembling(part)]
 
 
 def _outline(name: str) -> str:
-    return "".join(filter(str.isalnum, _key(name)))
+    return "".join(_LETTERS_AND_SIZES.findall(_key(name).replace(",", ".")))
 
 
 def _key(name: str) -> str:

@@ -228,6 +228,31 @@ def test_an_item_is_not_bought_again_while_an_open_order_may_be_its_own(spelling
     assert list(instances(run)) == ["B-120"]
 
 
+@pytest.mark.parametrize(
+    ("name", "other"),
+    [("A-100", "A-101"), ("A-100", "A100X"), ("Pipe 15", "Pipe 1.5"), ("Nut 12", "Nut 1/2")],
+)
+def test_an_open_order_for_another_item_leaves_this_one_alone(name, other):
+    run = prepared(forecast(name), ITEMS + f"{name},Acme,0,5,7\n", PURCHASES + owed("P1", other, 60))
+    assert (receipts(run), list(left_out(run))) == ({name: []}, [other])
+
+
+def test_names_that_the_purchases_tell_apart_are_two_items():
+    purchases = PURCHASES + owed("P1", "T-1 (red)", 60) + owed("P2", "T-1", 20)
+    assert receipts(prepared(forecast("T-1"), ITEMS + "T-1,Acme,0,5,7\n", purchases)) == {"T-1": [20]}
+
+
+def test_a_tag_in_brackets_joins_no_items():
+    items = ITEMS + "[old] Nut,Acme,9,5,7\n"
+    run = prepared(forecast("[old] Bolt"), items, defaults={"unit_cost": 1, "lead_time_days": 7})
+    assert {item.name: item.initial_stock for item in run.instances} == {"[old] Bolt": 0, "[old] Nut": 9}
+
+
+def test_one_name_among_the_codes_does_not_make_them_the_items():
+    items = "SKU,Name,Cost,Lead time (days)\nGlue,Glue,5,7\nB-12,Bolt,5,7\n"
+    assert list(instances(prepared(forecast("Glue", "Bolt"), items))) == ["Glue", "Bolt"]
+
+
 @pytest.mark.parametrize("supplier", ["100234", "Acme GmbH"])
 def test_a_supplier_is_known_by_its_number_or_its_name(supplier):
     history = PURCHASES + received("other", "100234 Acme GmbH", 21)

@@ -11,7 +11,7 @@ IsKnown = Callable[[str], object]
 
 
 def with_known_items(layout: Layout, is_known: IsKnown | None) -> Layout:
-    """Of the columns that may be the item, the layout then takes the surest one that has a known name.
+    """Of the columns that may be the item, the layout then takes the one with the most known names.
 
     So a table with a code and a name fits a forecast that has either.
     """
@@ -21,11 +21,11 @@ def with_known_items(layout: Layout, is_known: IsKnown | None) -> Layout:
 
     def narrow(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
         fitting = role.narrow(groups, headings, columns) if role.narrow else groups
-        for group in fitting:
-            names = {at: set(map(cell_text, set(columns.get(at, ())))) - {""} for at in group}
-            counts = {at: sum(1 for name in names[at] if is_known(name)) for at in group}
-            if any(counts.values()):
-                return [[max(group, key=counts.__getitem__)]]
-        return fitting
+        positions = [position for group in fitting for position in group]
+        if len(positions) < 2:
+            return fitting
+        names = {at: set(map(cell_text, set(columns.get(at, ())))) - {""} for at in positions}
+        counts = {at: sum(1 for name in names[at] if is_known(name)) for at in positions}
+        return [[max(counts, key=counts.__getitem__)]] if any(counts.values()) else fitting
 
     return replace(layout, roles={**layout.roles, "item": replace(role, narrow=narrow)})
