@@ -15,7 +15,7 @@ class Arrival(NamedTuple):
     """An open order as a scheduled receipt.
 
     Attributes:
-        period: The first period that starts on or after `due`, or 1 if that is past.
+        period: The first period that it can serve if it comes on `due`, or today if that is past.
         due: The order's due date, else the day on which it would usually come.
         delays: Weights by periods late.
         basis: What the delays rest on, in a sentence.
@@ -41,7 +41,9 @@ def days_after(day: date, days: int, calendar: Calendar) -> date:
     return date.fromordinal(min(ordinal, date.max.toordinal()))
 
 
-def arrival(waiting: Waiting, due: date, usual_days: int, calendar: Calendar, basis: str) -> Arrival:
+def arrival(
+    waiting: Waiting, due: date, usual_days: int, calendar: Calendar, basis: str, receiving: int
+) -> Arrival:
     """The arrival of an order that has not come by the calendar's start.
 
     Args:
@@ -50,6 +52,7 @@ def arrival(waiting: Waiting, due: date, usual_days: int, calendar: Calendar, ba
         usual_days: The counted days that a new order would take.
         calendar: The periods of the plan.
         basis: Passed on.
+        receiving: The counted days from its receipt until it can be used.
     """
     today = _counted(calendar.start, calendar)
     due_day = _counted(due, calendar)
@@ -69,8 +72,10 @@ def arrival(waiting: Waiting, due: date, usual_days: int, calendar: Calendar, ba
         days = np.array([due_day])
         weights = np.ones(1)
     period_from = _periods(calendar)
-    period = period_from(due.toordinal())
-    late = [max(period_from(day) - period, 0) for day in ordinals_of(days, calendar.period).tolist()]
+    period = period_from(days_after(max(due, calendar.start), receiving, calendar).toordinal())
+    late = [
+        max(period_from(day) - period, 0) for day in ordinals_of(days + receiving, calendar.period).tolist()
+    ]
     return Arrival(period, due, as_weights(np.asarray(np.bincount(late, weights), dtype=np.float64)), basis)
 
 

@@ -1,9 +1,12 @@
 """An estimated lead time, and what it rests on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
 
 from solver_core.estimates.overtaking import effective_law
-from solver_core.estimates.periods import Law, as_weights, by_period, median_of
+from solver_core.estimates.periods import Law, as_weights, by_period, counted_span, median_of
 from solver_core.problem.calendar import PeriodLength
 from solver_core.problem.lead_time import LeadTime
 
@@ -34,6 +37,10 @@ class Estimate:
         if order_every and self.independence:
             law = self.independence * effective_law(law, order_every) + (1 - self.independence) * law
         return LeadTime(nominal=median_of(law), probabilities=as_weights(law))
+
+    def later_by(self, days: float) -> Self:
+        """With so many calendar days added to every delivery."""
+        return replace(self, law=np.pad(self.law, (counted_span(days, self.period), 0)))
 
     @property
     def basis(self) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from solver_core.estimates.arrivals import Arrival, Waiting, arrival, days_after
 from solver_core.estimates.estimate import Estimate
 from solver_core.estimates.orders import Delivery, OpenOrder
-from solver_core.estimates.periods import median_of, periods_for
+from solver_core.estimates.periods import counted_span, median_of
 from solver_core.estimates.sample import Clock
 from solver_core.estimates.supplier import Supplier
 from solver_core.problem.calendar import Calendar, PeriodLength
@@ -49,13 +49,16 @@ class History:
         """
         return self._supplier(item, supplier).estimate(item)
 
-    def arrival(self, order: OpenOrder, calendar: Calendar, lead_days: float | None = None) -> Arrival:
+    def arrival(
+        self, order: OpenOrder, calendar: Calendar, lead_days: float | None = None, receiving_days: float = 0
+    ) -> Arrival:
         """When an open order will come: from how its supplier has kept due dates, else from the lead time.
 
         Args:
             order: What is owed.
             calendar: The plan's periods, which start today.
             lead_days: The item's lead time in calendar days, for where there is no history.
+            receiving_days: The calendar days from its receipt until it can be used.
         """
         supplier = self._supplier(order.item, order.supplier)
         estimate = supplier.estimate(order.item)
@@ -63,7 +66,7 @@ class History:
             usual_days = median_of(estimate.law)
         else:
             estimate = None
-            usual_days = periods_for(lead_days or 0, "workday" if calendar.period == "workday" else "day")
+            usual_days = counted_span(lead_days or 0, calendar.period)
         due = order.due
         if due is None:
             due = days_after(order.ordered, usual_days, calendar) if order.ordered else calendar.start
@@ -77,7 +80,9 @@ class History:
         else:
             waiting = Waiting(due, np.ones(1), 1)
             basis = "No history says how late it may be."
-        return arrival(waiting, due, usual_days, calendar, basis)
+        return arrival(
+            waiting, due, usual_days, calendar, basis, counted_span(receiving_days, calendar.period)
+        )
 
     def _supplier(self, item: str, name: str | None) -> Supplier:
         source = _source(item, name or "")

@@ -19,7 +19,11 @@ class Delivery(NamedTuple):
 
 
 class OpenOrder(NamedTuple):
-    """What a supplier still owes on an order line."""
+    """What a supplier still owes on an order line.
+
+    `units` are those that its row names, as `unit_name` spells them. It has none if `is_converted`: then its
+    own file gave the size of its packs, and it is in the unit of the stock.
+    """
 
     reference: str
     item: str
@@ -27,3 +31,5 @@ class OpenOrder(NamedTuple):
     quantity: float
     ordered: date | None
     due: date | None
+    units: frozenset[str] = frozenset()
+    is_converted: bool = False

@@ -26,6 +26,11 @@ def periods_for(days: float, period: PeriodLength) -> int:
     return ceil(days / _COUNTED_DAYS[period])
 
 
+def counted_span(days: float, period: PeriodLength) -> int:
+    """So many calendar days, as counted days."""
+    return periods_for(days, "workday" if period == "workday" else "day")
+
+
 def counted_days(ordinals: Days, period: PeriodLength) -> Days:
     """Dates on the scale on which lead times are measured: every day, or for `workday` Monday to Friday.
 

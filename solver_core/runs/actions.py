@@ -80,7 +80,7 @@ def _review_item(item: Solved, result: SolveResult, notes: ItemNotes) -> ItemRev
     calendar = instance.calendar
     plan = result.plan
     first_days = [date_of(calendar, receipt.period) for receipt in instance.scheduled_receipts]
-    verdicts = list(judge(instance, notes.due_dates or first_days))
+    verdicts = list(judge(instance, notes.due_dates or first_days, notes.receiving_days))
     outlook = _outlook(result)
     chances = _chances_until_due(instance, result)
     is_at_risk = max(chances.values(), default=0.0) >= AT_RISK

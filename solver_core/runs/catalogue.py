@@ -6,11 +6,14 @@ from math import isclose
 
 from solver_core.estimates.orders import Delivery, OpenOrder
 from solver_core.formats.history.purchases import Purchases
+from solver_core.formats.items.buying import Buying
+from solver_core.formats.items.table import ItemTable
 from solver_core.formats.messages import Warnings, listed, quoted
 from solver_core.formats.sheet_items import SheetItem, SheetItems
-from solver_core.formats.sheets.units import PIECE, unit_name
+from solver_core.formats.sheets.units import PIECE
 from solver_core.formats.words import means
 from solver_core.runs.matching import Names
+from solver_core.runs.packs import doubt_of_unit, in_stock_units
 
 _SAME_AMOUNT = 1e-3
 
@@ -23,7 +26,7 @@ class Entry:
     demand: SheetItem | None = None
     row: SheetItem | None = None
     open_orders: list[OpenOrder] = field(default_factory=list)
-    order_units: set[str] = field(default_factory=set)
+    buying: Buying = field(default_factory=Buying)
     fault: str = ""
 
     @property
@@ -39,6 +42,14 @@ class Entry:
     @property
     def supplier(self) -> str | None:
         return next((source.supplier for source in self.sources if source.supplier), None)
+
+    @property
+    def stock_unit(self) -> str | None:
+        return next((source.unit for source in self.sources if source.unit), None)
+
+    @property
+    def order_units(self) -> set[str]:
+        return {unit for order in self.open_orders for unit in order.units}
 
     @property
     def is_idle(self) -> bool:
@@ -84,7 +95,7 @@ class Catalogue:
         self._spellings = dict(self.entries)
         self._warnings = warnings
 
-    def add_item_table(self, table: SheetItems) -> None:
+    def add_item_table(self, table: ItemTable) -> None:
         rows = {row.name: row for row in table.items}
         faults = {bad.name: bad.reason for bad in table.left_out}
         in_table = Names([*rows, *faults])
@@ -101,10 +112,12 @@ class Catalogue:
         for name in (*rows, *faults):
             if name not in self._spellings:
                 self._spellings[name] = self.entries[name] = Entry(name, fault=doubts.get(name, ""))
-            self._spellings[name].row = rows.get(name)
-            self._spellings[name].check_units()
+            entry = self._spellings[name]
+            entry.row = rows.get(name)
+            entry.buying = table.buying.get(name, entry.buying)
+            entry.check_units()
             if name in faults:
-                self._spellings[name].leave_out(f"in the item table, {faults[name]}")
+                entry.leave_out(f"in the item table, {faults[name]}")
 
     def add_purchases(self, purchases: Purchases) -> None:
         known = Names(self._spellings)
@@ -123,11 +136,9 @@ class Catalogue:
         for order in purchases.open_orders:
             if entry := found[order.item]:
                 supplier = suppliers[order.supplier] or entry.supplier or ""
-                entry.open_orders.append(order._replace(item=entry.name, supplier=supplier))
-        for name, units in purchases.units.items():
-            if entry := found.get(name):
-                entry.order_units |= set(map(unit_name, units))
-                entry.check_units()
+                self._add_open_order(entry, order._replace(item=entry.name, supplier=supplier))
+        for entry in self.entries.values():
+            entry.check_units()
         for name, reason in purchases.faults.items():
             if entry := found[name]:
                 entry.leave_out(f"in the purchases, {reason}")
@@ -162,6 +173,14 @@ class Catalogue:
                 self._warnings.add(
                     "receipts_differ", f"{message}; the {used:g} on order in {place} were used"
                 )
+
+    def _add_open_order(self, entry: Entry, order: OpenOrder) -> None:
+        entry.leave_out(doubt_of_unit(order, entry.stock_unit, entry.buying))
+        counted = in_stock_units(order, entry.stock_unit, entry.buying)
+        if counted != order:
+            sizes = f"{order.quantity:g} packs of {entry.buying.size:g}, by the item table"
+            self._warnings.add("scaled", f"the order {quoted(order.reference)} was taken as {sizes}")
+        entry.open_orders.append(counted)
 
     def _supplier_spellings(self, purchases: Purchases) -> dict[str, str]:
         """Each supplier of the purchases, as the other tables spell it."""

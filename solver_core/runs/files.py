@@ -11,7 +11,7 @@ from solver_core.formats.demand.layout import demand_layout
 from solver_core.formats.demand.sheet import read_demand
 from solver_core.formats.history.columns import purchase_layout
 from solver_core.formats.history.purchases import Purchases, read_purchases
-from solver_core.formats.items.table import item_layout, read_item_table
+from solver_core.formats.items.table import ItemTable, item_layout, read_item_table
 from solver_core.formats.messages import FileWarning, Warnings, choices_of, doubt, listed, printable
 from solver_core.formats.options import FileLimits, ImportOptions, SheetOptions
 from solver_core.formats.sheet_items import SheetItems
@@ -38,7 +38,7 @@ Files = Mapping[TableName, RunFile]
 
 class Tables(NamedTuple):
     demand: SheetItems
-    items: SheetItems | None
+    items: ItemTable | None
     purchases: Purchases | None
     accounts: list[FileAccount]
     warnings: list[FileWarning]

@@ -6,6 +6,7 @@ from datetime import date
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from solver_core.estimates.estimate import Estimate
 from solver_core.estimates.history import History
 from solver_core.estimates.orders import OpenOrder
 from solver_core.formats.draft import Draft
@@ -17,10 +18,11 @@ from solver_core.problem.instance import Instance
 from solver_core.problem.limits import Limits
 from solver_core.runs.catalogue import Entry
 from solver_core.runs.last_period import backorder_costs_to_the_end
-from solver_core.runs.lead_time import Stated, choose_lead_time
+from solver_core.runs.lead_time import Stated, choose_lead_time, with_receiving
 from solver_core.runs.lot_size import in_multiples, order_interval
 from solver_core.runs.notes import ItemNotes
 from solver_core.runs.options import ItemRates
+from solver_core.runs.packs import is_bought_in_packs, may_count_packs
 from solver_core.runs.second_run import was_just_ordered
 
 _CARRYING_RATE = 0.25
@@ -43,6 +45,8 @@ ASSUMPTIONS = {
     "unit_cost": "With no price, an order's value is shown as 0.",
     "unit": "All files count in boxes, cases or other packs, though not all say so. "
     "If one counts pieces, the plan is wrong: export them in one unit.",
+    "order_unit": "Open orders count the unit of the stock, though the item comes in packs and they name no "
+    "unit. If they count packs, too much is ordered: export their unit too.",
     "max_stock": "The maximum stock is raised, since the least order would not fit under it.",
     "lead_time": "Orders come at once, since the lead time is given as 0.",
     "capacity": "An order that was just placed is this period's order. "
@@ -81,24 +85,20 @@ class ItemBuilder:
         supplier = entry.supplier or self.history.supplier_of(entry.name)
         supplier = supplier or next((order.supplier for order in entry.open_orders if order.supplier), None)
         estimate = self.history.estimate(entry.name, supplier)
-        lead_time = choose_lead_time(estimate, rows, self.defaults, self.calendar.period)
-        if isinstance(lead_time, Stated):
-            fields["lead_time"] = lead_time.fields
-            if lead_time.days == 0:
-                assumed.append("lead_time")
-        else:
-            # How often it is ordered does not depend on its lead time.
-            rough = self._finish(fields | {"lead_time": {"nominal": 0}}, entry)
-            fields["lead_time"] = lead_time.lead_time(order_interval(rough)).model_dump()
+        delivery = choose_lead_time(estimate, rows, self.defaults, self.calendar.period)
+        lead_days = delivery.days if isinstance(delivery, Stated) else None
+        if lead_days == 0:
+            assumed.append("lead_time")
+        receiving_days = entry.buying.receiving_days or 0
+        lead_time = with_receiving(delivery, receiving_days, self.calendar.period)
+        fields["lead_time"] = self._lead_time_fields(lead_time, fields, entry)
         orders = entry.open_orders
         if entry.on_order and not self.lists_open_orders:
             orders = [
                 OpenOrder("on order", entry.name, supplier or "", entry.on_order, self.calendar.start, None)
             ]
             assumed.append("on_order")
-        due_dates = self._add_receipts(
-            fields, orders, lead_time.days if isinstance(lead_time, Stated) else None
-        )
+        due_dates = self._add_receipts(fields, orders, lead_days, receiving_days)
         instance = self._finish(fields, entry)
         if was_just_ordered(instance, entry.open_orders):
             fields["capacity"] = [0.0, *spread(instance.capacity, instance.order_count)[1:]]
@@ -107,9 +107,11 @@ class ItemBuilder:
         if costs := backorder_costs_to_the_end(instance):
             instance = self._finish(fields | {"backorder_cost": costs, "service_level": None}, entry)
             assumed.append("backorder_cost")
+        receiving = f" Receiving the goods adds {receiving_days:g} day{'s' * (receiving_days != 1)}."
         notes = ItemNotes(
             supplier=supplier,
-            lead_time_basis=lead_time.basis,
+            lead_time_basis=lead_time.basis + (receiving if receiving_days else ""),
+            receiving_days=receiving_days,
             in_demand_file=bool(entry.demand),
             due_dates=due_dates,
         )
@@ -135,6 +137,10 @@ class ItemBuilder:
             assume("scheduled_receipts", [])
         if entry.has_unconfirmed_packs:
             assumed.append("unit")
+        if any(may_count_packs(order, entry.stock_unit, entry.buying) for order in entry.open_orders):
+            assumed.append("order_unit")
+        if entry.buying.size and is_bought_in_packs(entry.stock_unit, entry.buying):
+            fields.setdefault("order_multiple", entry.buying.size)
         demand = fields["demand"]
         if sum(demand) >= _MANY_UNITS or all(quantity % 1 == 0 for quantity in demand):
             assume("order_multiple", 1.0)
@@ -147,13 +153,22 @@ class ItemBuilder:
             fields["demand_std"] = [fields["forecast_error"] * quantity for quantity in demand]
         return assumed
 
+    def _lead_time_fields(
+        self, lead_time: Estimate | Stated, fields: Mapping[str, Any], entry: Entry
+    ) -> dict[str, Any]:
+        if isinstance(lead_time, Stated):
+            return lead_time.fields
+        # How often it is ordered does not depend on its lead time.
+        rough = self._finish({**fields, "lead_time": {"nominal": 0}}, entry)
+        return lead_time.lead_time(order_interval(rough)).model_dump()
+
     def _add_receipts(
-        self, fields: dict[str, Any], orders: list[OpenOrder], lead_days: float | None
+        self, fields: dict[str, Any], orders: list[OpenOrder], lead_days: float | None, receiving_days: float
     ) -> list[date] | None:
         """Puts the open orders in `fields`, and returns their due dates."""
         if not orders:
             return None
-        arrivals = [self.history.arrival(order, self.calendar, lead_days) for order in orders]
+        arrivals = [self.history.arrival(order, self.calendar, lead_days, receiving_days) for order in orders]
         fields["scheduled_receipts"] = [
             {
                 "period": arrival.period,

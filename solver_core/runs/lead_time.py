@@ -19,11 +19,13 @@ class Stated(NamedTuple):
         fields: Those of a `LeadTime`.
         days: It in calendar days, if it is one number.
         basis: Where it was given, in a sentence.
+        is_in_days: Whether it was given in days, and rounded up to periods.
     """
 
     fields: dict[str, Any]
     days: float | None
     basis: str
+    is_in_days: bool = False
 
 
 def choose_lead_time(
@@ -56,6 +58,23 @@ def choose_lead_time(
     return chosen
 
 
+def with_receiving(lead_time: Estimate | Stated, days: float, period: PeriodLength) -> Estimate | Stated:
+    """The time from an order until its goods can be used, which is `days` after they have come."""
+    if isinstance(lead_time, Estimate):
+        return lead_time.later_by(days)
+    fields = dict(lead_time.fields)
+    nominal = fields.get("nominal")
+    if not days or nominal is None:
+        return lead_time
+    more = periods_for(days, period)
+    if lead_time.is_in_days:
+        more = periods_for((lead_time.days or 0) + days, period) - nominal
+    fields["nominal"] = [lead + more for lead in nominal] if isinstance(nominal, list) else nominal + more
+    if weights := fields.get("probabilities"):
+        fields["probabilities"] = {str(int(lead) + more): weight for lead, weight in weights.items()}
+    return lead_time._replace(fields=fields)
+
+
 def _stated(
     source: Mapping[str, Any], window: dict[str, Any], period: PeriodLength, place: str
 ) -> Stated | None:
@@ -67,7 +86,7 @@ def _stated(
         return Stated(window | given, _in_days(nominal, period), f"As given in {place}.")
     if (days := source.get("lead_time_days")) is not None:
         fields = window | {"nominal": periods_for(days, period)}
-        return Stated(fields, days, f"{days:g} days, as given in {place}.")
+        return Stated(fields, days, f"{days:g} days, as given in {place}.", is_in_days=True)
     return None
 
 

@@ -18,6 +18,7 @@ TABLES: tuple[TableName, ...] = ("demand", "items", "purchases")
 class ItemNotes(Model):
     supplier: str | None = None
     lead_time_basis: str = ""
+    receiving_days: float = 0
     in_demand_file: bool = True
     due_dates: list[date] | None = None  # one for each of the instance's `scheduled_receipts`
 

@@ -13,6 +13,7 @@ from statistics import NormalDist, fmean, median_low
 import numpy as np
 
 from solver_core.compiled import Floats
+from solver_core.estimates.periods import periods_for
 from solver_core.problem.actions import Action
 from solver_core.problem.fields import spread
 from solver_core.problem.instance import Instance, Receipt
@@ -47,10 +48,11 @@ class Verdict:
     spare: float = 0.0  # what even high demand leaves of it at the forecast's end, if that is worth a call
 
 
-def judge(instance: Instance, dues: Sequence[date | None]) -> Iterator[Verdict]:
+def judge(instance: Instance, dues: Sequence[date | None], receiving_days: float = 0) -> Iterator[Verdict]:
     """A verdict on each open order, in the order in which they meet demand.
 
-    `dues` has the date that the supplier gave for each of `instance.scheduled_receipts`.
+    `dues` has the date that the supplier gave for each of `instance.scheduled_receipts`. The goods can be
+    used `receiving_days` after they have come.
     """
     orders = sorted(
         zip(instance.scheduled_receipts, dues, strict=True),
@@ -58,7 +60,7 @@ def judge(instance: Instance, dues: Sequence[date | None]) -> Iterator[Verdict]:
     )
     if not orders:
         return
-    stock = _Stock(instance)
+    stock = _Stock(instance, receiving_days)
     for receipt, due in orders:
         yield stock.verdict(receipt, due)
         stock.receive(receipt)
@@ -78,8 +80,10 @@ class _Stock:
     to replace any order, since the item does not end where its forecast does.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, receiving_days: float) -> None:
         self._instance = instance
+        self._receiving_days = receiving_days
+        self._receiving = periods_for(receiving_days, instance.calendar.period) if instance.calendar else 0
         self._level = min(max(service_level(instance), 0.5), 1 - 1e-6)
         self._horizon = instance.last_demand_period
         self._lead = instance.arrivals().nominal[0] - 1
@@ -105,7 +109,8 @@ class _Stock:
         facts = (needed, runs_out)
         if runs_out and self._comes_too_late(receipt, due, runs_out):
             likely = _arrival(receipt, 0.5)
-            return Verdict(receipt, due, "expedite", *facts, needed, likely, self._shortfall(receipt))
+            ask_for = max((needed or runs_out) - self._receiving, 1)
+            return Verdict(receipt, due, "expedite", *facts, ask_for, likely, self._shortfall(receipt))
         late = self._late(receipt)
         reach = max(self._horizon, late + self._lead)
         wanted = self._first_below(self._careful, self._safety, receipt.period, reach)
@@ -116,7 +121,9 @@ class _Stock:
         move_to = wanted - (late - receipt.period)
         tolerance = _POSTPONE_OVERDUE_BEYOND_DAYS if self._days_overdue(due) else _POSTPONE_BEYOND_DAYS
         if self._days_between(receipt.period, move_to) > tolerance:
-            return Verdict(receipt, due, "postpone", *facts, move_to, spare=self._spare(receipt))
+            return Verdict(
+                receipt, due, "postpone", *facts, move_to - self._receiving, spare=self._spare(receipt)
+            )
         return Verdict(receipt, due, "keep", *facts, spare=self._spare(receipt))
 
     def _spare(self, receipt: Receipt) -> float:
@@ -133,9 +140,9 @@ class _Stock:
             overdue = self._days_overdue(due)
             # A doubtful one must be asked after while a new order can still replace it.
             needed_within = self._lead + 1 if overdue > _DOUBTFUL_BEYOND_DAYS else 1
-            if overdue and runs_out <= needed_within:
+            if overdue and runs_out <= needed_within + self._receiving:
                 return True
-            days_late = (due - calendar.date_of(runs_out)).days
+            days_late = (due - calendar.date_of(runs_out)).days + self._receiving_days
             if likely == receipt.period and days_late <= _EXPEDITE_BEYOND_DAYS and calendar.period != "day":
                 return False
         # A plan lets this much wait for a lot on purpose: holding the lot longer would cost more.

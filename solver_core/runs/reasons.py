@@ -68,6 +68,8 @@ def _too_late(verdict: Verdict, instance: Instance) -> str:
         return f"{runs_out}, and this order has been overdue since {day(verdict.due)}."
     if verdict.likely > verdict.receipt.period:
         comes = f"is unlikely to come before {period_name(calendar, verdict.likely)}, judging by the supplier"
+    elif calendar and verdict.due and verdict.due <= calendar.date_of(verdict.runs_out):
+        comes = f"cannot be used until {period_name(calendar, verdict.likely)}, since receiving it takes time"
     else:
         comes = f"is not due until {_due(verdict, instance)}"
     return f"{runs_out}, but this order {comes}; demand for about {about(verdict.shortfall)} would wait."

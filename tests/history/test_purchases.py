@@ -246,7 +246,7 @@ def test_what_is_assumed_is_said(text, code):
 
 def test_units_are_those_of_the_open_lines():
     text = "PO,Item,Qty,UoM,Status\n1,A,5,BOX,Open\n2,A,5,EA,Closed"
-    assert purchases(text).units == {"A": {"BOX"}}
+    assert [order.units for order in purchases(text).open_orders] == [{"box"}]
 
 
 @pytest.mark.parametrize(
@@ -280,7 +280,7 @@ def test_thousands_in_a_header_are_multiplied_out():
 
 @pytest.mark.parametrize(("header", "cell"), [("Qty (boxes)", "7"), ("Qty", "7 box")])
 def test_a_unit_in_a_header_or_a_cell_is_the_orders(header, cell):
-    assert purchases(f"PO,Item,Due Date,{header}\n1,A,@110,{cell}").units == {"A": {"box"}}
+    assert purchases(f"PO,Item,Due Date,{header}\n1,A,@110,{cell}").open_orders[0].units == {"box"}
 
 
 def test_thousands_in_a_title_are_multiplied_out():

@@ -133,3 +133,10 @@ def test_following_every_verdict_at_once_causes_no_new_shortage():
 def test_the_usual_lot_and_how_often_it_is_ordered(fields, lot, interval):
     instance = Instance(**ITEM | fields)
     assert (usual_lot(instance), order_interval(instance)) == (pytest.approx(lot), interval)
+
+
+def test_the_days_to_receive_an_order_count_against_its_due_date():
+    instance = Instance(**ITEM, initial_stock=200, scheduled_receipts=[{"period": 4, "quantity": 500}])
+    dues = [instance.calendar.date_of(3)]
+    [verdict] = judge(instance, dues, receiving_days=5)
+    assert (verdict.action, verdict.needed, verdict.move_to) == ("expedite", 3, 2)

@@ -275,3 +275,58 @@ def test_the_maximum_stock_makes_room_for_the_least_order(least, most):
     run = prepared(forecast("A"), f"Item,Price,Lead time,Safety stock,Max stock,MOQ\nA,5,7,50,300,{least}\n")
     assert run.instances[0].max_stock == most
     assert ("max_stock" in assumed(run)) == (most != 300)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "period", "lead", "arrives"),
+    [
+        ("GR processing time", "0", "week", 2, 2),
+        ("Receiving days", "Mon-Fri", "week", 2, 2),
+        ("Inspection time (min)", "30", "week", 2, 2),
+        ("GR processing time", "4", "week", 2, 3),
+        ("GR processing time", "5", "day", 17, 15),
+        ("Inbound Whse. Handling Time", "1W", "week", 3, 3),
+        ("Inspection lead time (days)", "3", "workday", 10, 9),
+    ],
+)
+def test_the_time_to_receive_goods_delays_new_and_open_orders(header, cell, period, lead, arrives):
+    items = f"Item,Price,Lead time (days),{header}\nA,5,10,{cell}\n"
+    [item] = prepared(forecast("A"), items, PURCHASES + owed("P1", "A", 60), period=period).instances
+    assert (item.lead_time.nominal, item.scheduled_receipts[0].period) == (lead, arrives)
+
+
+def test_the_time_to_receive_goods_is_added_to_any_lead_time():
+    items = "Item,Price,Receiving days\nA,5,5\nB,5,5\nC,5,900\n"
+    defaults = {"lead_time": {"nominal": 1, "probabilities": {"1": 3, "2": 1}}}
+    run = prepared(forecast("A", "B", "C"), items, PURCHASES + received("A", "Acme", 10), defaults=defaults)
+    assert [item.lead_time.probabilities for item in run.instances] == [{"3": 1}, {"2": 3, "3": 1}]
+    assert "Receiving the goods adds 5 days" in run.notes.items["A"].lead_time_basis
+    assert "at most 365 days" in left_out(run)["C"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "order", "quantity", "is_assumed"),
+    [
+        ("UoM,Purchase UoM,Pack Size", "EA,BOX,12", "5,Box", 60, False),
+        ("UoM,Purchase UoM,Conversion Factor", "KG,BAG,2.5", "5,BAG", 12.5, False),
+        ("UoM,Purchase UoM,Pack Size", "EA,BOX,12", "5,PC", 5, False),
+        ("UoM,Purchase UoM,Pack Size", "EA,BOX,12", "60,", 60, True),
+        ("UoM,Purchase UoM,Pack Size", "EA,BOX,12", "5,", None, False),
+        ("UoM,Purchase UoM,Pack Size", "EA,BOX,12", "5,Pallet", None, False),
+        ("UoM,Purchase UoM", "EA,BOX", "5,", None, False),
+        ("UoM,Purchase UoM", "EA,PC", "5,", 5, False),
+        ("Purchase UoM", "BOX", "5,", 5, True),
+        ("Pack Size", "12", "5,", 5, True),
+        ("Pack Size", "12", "60,", 60, False),
+    ],
+)
+def test_open_orders_are_held_against_the_item_tables_packs(columns, cells, order, quantity, is_assumed):
+    items = f"Item,Standard Cost,Lead time (days),{columns}\nA,5,7,{cells}\nB,5,7\n"
+    run = prepared(forecast("A", "B"), items, f"Item,Due Date,Qty,UoM\nA,2027-03-08,{order}\n")
+    assert receipts(run).get("A") == (quantity and [quantity])
+    assert ("order_unit" in assumed(run)) == is_assumed
+
+
+def test_an_item_that_is_bought_in_packs_is_ordered_in_whole_ones():
+    items = "Item,Standard Cost,Lead time (days),UoM,Purchase UoM,Conversion Factor\nA,5,7,EA,BOX,24\n"
+    assert prepared(forecast("A"), items).instances[0].order_multiple == 24

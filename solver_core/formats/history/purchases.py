@@ -1,6 +1,6 @@
 """The purchases of a weekly run: what came when, and what is still owed."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -20,7 +20,7 @@ from solver_core.formats.options import FileLimits
 from solver_core.formats.sheets.date_spellings import spelled
 from solver_core.formats.sheets.reading import Reading
 from solver_core.formats.sheets.table import Table, read_table
-from solver_core.formats.sheets.units import PIECE, header_unit, suffixes
+from solver_core.formats.sheets.units import PIECE, header_unit, suffixes, unit_name
 
 _YEAR = timedelta(365)
 _LONG_OVERDUE = timedelta(182)
@@ -34,7 +34,6 @@ class Purchases(NamedTuple):
         deliveries: The history, with the lines that are still open.
         open_orders: What is owed.
         faults: For each item whose open orders cannot be told, why not.
-        units: For each item, the units of its open orders, if the file gives them.
         warnings: What was assumed.
         reading: Which column was taken for what.
     """
@@ -42,7 +41,6 @@ class Purchases(NamedTuple):
     deliveries: list[Delivery]
     open_orders: list[OpenOrder]
     faults: dict[str, str]
-    units: dict[str, set[str]]
     warnings: list[FileWarning]
     reading: Reading
 
@@ -73,16 +71,22 @@ def read_purchases(
     _warn_of_history(table, ledger)
     _warn_of_sites(table)
     _warn_of_open_lines(table, [line for line, _ in owed], today)
+    units = _units(table, owed)
     open_orders = [
         OpenOrder(
-            line.reference or f"row {line.row}", line.item, line.supplier, quantity, line.ordered, line.due
+            reference=line.reference or f"row {line.row}",
+            item=line.item,
+            supplier=line.supplier,
+            quantity=quantity,
+            ordered=line.ordered,
+            due=line.due,
+            units=units.get(line.row, frozenset()),
+            is_converted=line.is_converted,
         )
         for line, quantity in owed
         if quantity
     ]
-    return Purchases(
-        ledger.deliveries, open_orders, faults, _units(table, owed), warnings.summary(), table.reading()
-    )
+    return Purchases(ledger.deliveries, open_orders, faults, warnings.summary(), table.reading())
 
 
 def _not_yet_received(ledger: Ledger, today: date) -> Iterator[Owed]:
@@ -174,14 +178,14 @@ def _warn_of_open_lines(table: Table, lines: list[Line], today: date) -> None:
                 table.warnings.add("unreadable_due_date", f"{table.place(key, indices[line.row])}: {message}")
 
 
-def _units(table: Table, owed: list[Owed]) -> dict[str, set[str]]:
-    """Those in the column of units, else in the quantities' headers, and those behind their numbers."""
+def _units(table: Table, owed: list[Owed]) -> dict[int, frozenset[str]]:
+    """By row: from the column of units, else the quantities' headers, and from behind their numbers."""
     keys = [key for key in QUANTITY_ROLES if key in table.columns]
     in_cells = {key: suffixes(table, key) for key in keys}
     # "Qty (units)" may stand above kilograms too.
     in_headers = {header_unit(table.heading(key)) for key in keys} - {PIECE}
     indices = {number: index for index, number in enumerate(table.numbers)}
-    units = defaultdict(set)
+    units = {}
     for line, _ in owed:
         if line.is_converted:
             message = f"the packs in row {line.row} were converted to the unit of the stock"
@@ -190,7 +194,5 @@ def _units(table: Table, owed: list[Owed]) -> dict[str, set[str]]:
         index = indices[line.row]
         named = [table.columns["unit"][index]] if "unit" in table.columns else [*in_headers]
         named += [in_cells[key].get(table.columns[key][index]) for key in keys]
-        for unit in named:
-            if unit is not None:
-                units[line.item].add(printable(unit))
-    return dict(units)
+        units[line.row] = frozenset(unit_name(printable(unit)) for unit in named if unit is not None)
+    return units

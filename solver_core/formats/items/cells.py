@@ -45,19 +45,19 @@ def _count_alike(table: Table, key: str, position: int) -> bool:
     return is_same_unit and price_basis(table, key) == price_basis(table, position)
 
 
-def simplify_lead_times(table: Table) -> None:
+def simplify_times(table: Table, key: str) -> None:
     """Of a range such as "4-6 weeks", the longer end counts."""
-    if "lead_time" not in table.columns:
+    if key not in table.columns:
         return
     simple: dict[Cell | None, Cell] = {}
-    for text in table.texts("lead_time"):
+    for text in table.texts(key):
         if days := _GERMAN_DAYS.fullmatch(text):
             simple[text] = f"{days[1]} days"
         elif (span := _RANGE.fullmatch(text)) and int(span[1]) < int(span[2]):
             simple[text] = f"{span[2]}{span[3] or ''}"
-            message = f"the lead time {quoted(text)} was read as {quoted(simple[text])}"
+            message = f"the time {quoted(text)} was read as {quoted(simple[text])}"
             table.warnings.add("longer_lead_time", message)
-    table.columns["lead_time"][:] = [simple.get(cell, cell) for cell in table.columns["lead_time"]]
+    table.columns[key][:] = [simple.get(cell, cell) for cell in table.columns[key]]
 
 
 def preferred_rows(table: Table, rows: list[int]) -> list[int]:

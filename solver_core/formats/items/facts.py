@@ -209,7 +209,9 @@ class Facts:
 
     def _has_terms(self, rows: list[int]) -> bool:
         """Whether the item has a price or an order rule that may be for the unit that it is bought in."""
-        fields = ["min_order", "order_multiple", "capacity"]
+        fields = ["min_order", "capacity"]
+        if "order_multiple" in self.values and not self.table.heading("order_multiple").means("pack_size"):
+            fields.append("order_multiple")
         if "unit_cost" in self.values and not self.table.heading("unit_cost").means("stock_cost"):
             fields.append("unit_cost")
         columns = [self.values[field] for field in fields if field in self.values]

@@ -1,5 +1,7 @@
 """The columns that tell about an item, in an item table or beside its demand."""
 
+import re
+
 from solver_core.formats.items.break_columns import break_column
 from solver_core.formats.messages import doubt, either
 from solver_core.formats.sheets.contents import holding, mostly, sample
@@ -8,6 +10,8 @@ from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.rows import cell_text
 from solver_core.formats.sheets.table import Table
 from solver_core.formats.words import means
+
+_TIME_SPAN = re.compile(r"\d[\d.,]*[^\d:]*")
 
 
 def counting(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
@@ -53,6 +57,12 @@ def marking(groups: Candidates, _: Headings, columns: Columns) -> Candidates:
 def _is_a_mark(columns: Columns, position: int) -> bool:
     cells = sample(columns.get(position, ()))
     return bool(cells) and all(means(cell, "yes", "no") for cell in cells)
+
+
+def timing(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
+    """For `Role.narrow`: keeps the columns of days or weeks, and none of weekdays, times of day or hours."""
+    spans = holding(lambda cell: bool(_TIME_SPAN.fullmatch(cell_text(cell))))(groups, headings, columns)
+    return [[at for at in group if not headings[at].mentions("part_of_a_day")] for group in spans]
 
 
 def _supplier(groups: Candidates, _: Headings, columns: Columns) -> Candidates:

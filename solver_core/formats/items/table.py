@@ -1,11 +1,12 @@
 """The item table of a weekly run: a row for each item, with its stock, price and order rules."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from solver_core.formats.items.break_columns import break_column, find_break_columns
+from solver_core.formats.items.buying import BUYING_FIELDS, Buying, buying_of
 from solver_core.formats.items.cautions import warn_of_unread_columns
-from solver_core.formats.items.cells import fill_from_other_columns, preferred_rows, simplify_lead_times
+from solver_core.formats.items.cells import fill_from_other_columns, preferred_rows, simplify_times
 from solver_core.formats.items.facts import Facts
 from solver_core.formats.items.grouping import gather, rows_by_item
 from solver_core.formats.items.known_names import IsKnown, with_known_items
@@ -16,6 +17,7 @@ from solver_core.formats.items.roles import (
     first_price,
     marking,
     refuse_near_misses,
+    timing,
 )
 from solver_core.formats.items.values import (
     CELL_UNITS,
@@ -27,7 +29,7 @@ from solver_core.formats.items.values import (
 )
 from solver_core.formats.messages import Warnings, bad_file, doubt, either, quoted
 from solver_core.formats.options import FileLimits, ItemTableOptions
-from solver_core.formats.sheet_items import SheetItems
+from solver_core.formats.sheet_items import SheetItem, SheetItems
 from solver_core.formats.sheets.contents import mostly
 from solver_core.formats.sheets.headers import Candidates, Headings, Layout, Role
 from solver_core.formats.sheets.item_column import item_role
@@ -49,7 +51,18 @@ _FIGURES = {
     "min_order": replace(FIGURE_ROLES["min_order"], meanings=("min_order", "minimum")),
     "max_stock": replace(FIGURE_ROLES["max_stock"], meanings=("max_stock", "maximum")),
     "on_order": Role("quantity on order", ("ordered_in_total", "on_order"), narrow=counting),
+    "receiving_days": Role(
+        "time from a receipt to its use", ("receiving_time", "receiving_workdays"), narrow=timing
+    ),
+    "unit_size": Role("stock units in one that is bought", ("stock_units_in_one",)),
 }
+
+
+@dataclass(frozen=True)
+class ItemTable(SheetItems):
+    """Its items, and how each is bought, by name."""
+
+    buying: Mapping[str, Buying] = field(default_factory=dict)
 
 
 def item_layout(options: ItemTableOptions) -> Layout:
@@ -77,7 +90,7 @@ def read_item_table(
     period: PeriodLength,
     limits: FileLimits,
     is_known: IsKnown | None = None,
-) -> SheetItems:
+) -> ItemTable:
     """Reads an item table. A bad item is left out, and a bad file raises `ValidationError`.
 
     Args:
@@ -102,21 +115,29 @@ def read_item_table(
     blank_placeholders(table, [key for key in figures if key != "initial_stock"])
     fill_from_other_columns(table, "unit_cost", "unit_cost", "purchase_price", "standard_cost")
     fill_from_other_columns(table, "order_multiple", "fixed_lot")
-    simplify_lead_times(table)
+    simplify_times(table, "lead_time")
+    simplify_times(table, "receiving_days")
     join_lead_time_units(table)
     numbers = read_numbers(table, figures, options.decimal, CELL_UNITS)
     for position in breaks.figures():
         check_range(table, position, numbers[position])
-    values = item_values(
-        table, {field: numbers[field] for field in fields}, Clock(period, options.lead_time_unit)
-    )
+    values = item_values(table, {key: numbers[key] for key in fields}, Clock(period, options.lead_time_unit))
     if "capacity" in values:
         # In a plan 0 closes a period. Here it means that there is no limit.
         values["capacity"] = [most or None for most in values["capacity"]]
     facts = Facts(table, values, breaks, numbers, options.sum_sites)
     rows = {name: preferred_rows(table, own) for name, own in rows_by_item(table, limits.max_rows).items()}
     warn_of_unread_columns(table, rows)
-    return gather(table, rows, lambda name, own: facts.item(name, own, {}))
+    read = gather(table, rows, lambda name, own: facts.item(name, own, {}))
+    buying = {item.name: buying_of(table, rows[item.name], item.fields) for item in read.items}
+    items = [_without_buying(item) for item in read.items]
+    return ItemTable(items, read.left_out, read.reading, read.warnings, buying=buying)
+
+
+def _without_buying(item: SheetItem) -> SheetItem:
+    return replace(
+        item, fields={key: value for key, value in item.fields.items() if key not in BUYING_FIELDS}
+    )
 
 
 def _refuse_unknown_stock(table: Table) -> None:

@@ -31,7 +31,7 @@ QUANTITIES = (
 )
 PERIODS_A_YEAR: dict[str, int] = {"day": 365, "workday": 261, "week": 52, "month": 12, "year": 1}
 _SHARES = ("service_level", "carrying_rate", "forecast_error")
-_TIMES = ("lead_time", "max_early", "max_late")
+_TIMES = ("lead_time", "max_early", "max_late", "receiving_days")
 # What the cells of a column may end in.
 CELL_UNITS: dict[Key, Sequence[str]] = {
     **dict.fromkeys((*_SHARES, "holding_cost"), ("percent",)),
@@ -47,6 +47,7 @@ _PER_WORDS = re.compile(r"(?:/|\b(?:per|pro|je|par|por|za)\b)([^/()\[\]]+)", re.
 _PER_NUMERAL = re.compile(r"(?:/|\b(?i:per)\s)\s*([CM])\b")
 _NUMERALS = {"C": 100, "M": 1000}
 _CENTS = 100
+_LONGEST_RECEIVING = 365
 _WEEK = 7
 _WORKING_WEEK = 5
 _DAYS = {"day": Decimal(1), "week": Decimal(_WEEK), "month": Decimal("30.4375")}
@@ -107,6 +108,8 @@ def item_values(table: Table, numbers: Mapping[str, Numbers], clock: Clock) -> d
             values["forecast_error"] = _shares(table, key, column)
         elif key in QUANTITIES:
             values[key] = _quantities(table, key, column)
+        elif key == "receiving_days":
+            values[key] = _receiving_days(table, key, column)
         elif key in _TIMES:
             values |= _times(table, key, column, clock)
         elif key in _SHARES or (key == "holding_cost" and _is_in_percent(table, key)):
@@ -204,8 +207,7 @@ def needs_a_calendar(table: Table, key: str) -> Exception:
 
 def _times(table: Table, key: str, column: Numbers, clock: Clock) -> dict[str, Numbers]:
     """A lead time in periods stays one, and any other becomes `lead_time_days`."""
-    written = suffixes(table, key, TIME_UNITS)
-    units = {cell: next(unit for unit in TIME_UNITS if means(text, unit)) for cell, text in written.items()}
+    units = _written_time_units(table, key)
     rows = list(zip(table.columns[key], column, strict=True))
     bare = [number for cell, number in rows if number and cell not in units]
     usual = _usual_time_unit(table, key, bare, clock)
@@ -229,6 +231,27 @@ def _times(table: Table, key: str, column: Numbers, clock: Clock) -> dict[str, N
     table.reject_cells(key, faults)
     read = {key: periods, "lead_time_days": days}
     return {field: list(map(values.get, table.columns[key])) for field, values in read.items() if values}
+
+
+def _receiving_days(table: Table, key: str, column: Numbers) -> Numbers:
+    """In calendar days."""
+    heading = table.heading(key)
+    usual = header_time_unit(heading) or ("workday" if heading.means("receiving_workdays") else "day")
+    written = _written_time_units(table, key)
+    days: Numbers = []
+    for row, (cell, number) in enumerate(zip(table.columns[key], column, strict=True)):
+        unit = written.get(cell, usual)
+        if number and (unit == "period" or _days(number, unit) > _LONGEST_RECEIVING):
+            expected = f"expected at most {_LONGEST_RECEIVING} days"
+            table.reject(row, f"{table.place(key, row)}: {expected}, not {quoted(cell)}")
+            number = None
+        days.append(number and _days(number, unit))
+    return days
+
+
+def _written_time_units(table: Table, key: str) -> dict[Cell | None, TimeUnit]:
+    written = suffixes(table, key, TIME_UNITS)
+    return {cell: next(unit for unit in TIME_UNITS if means(text, unit)) for cell, text in written.items()}
 
 
 def _days(number: Decimal, unit: TimeUnit) -> Decimal:
