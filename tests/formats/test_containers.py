@@ -122,3 +122,15 @@ def test_an_inline_string_with_a_value_too_and_a_lowercase_reference():
     book = workbook([["period", "demand"], [1, 40]])
     both = b'<c r="b2" t="inlineStr"><v>40</v><is><t>40</t></is></c>'
     assert demands(edited(book, b'<c r="B2" t="n"><v>40</v></c>', both)) == {None: [40]}
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "a picture"),
+        (b"\x1f\x8b\x08", "a compressed file"),
+        (bytes(range(256)), "a binary file"),
+    ],
+)
+def test_a_file_that_is_no_text_is_told_so(content, kind):
+    assert refused(content).startswith(f"file: is {kind}; expected a spreadsheet")

@@ -2,6 +2,7 @@
 
 import email
 import re
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterator
 
 from solver_core.formats.messages import Warnings, bad_file
@@ -18,6 +19,13 @@ from solver_core.formats.text import file_text, is_character_set
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_OTHER_KINDS = {
+    "a PDF": (b"%PDF",),
+    "a picture": (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*"),
+    "a compressed file": (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ"),
+    "a database": (b"SQLite format 3\0", b"PAR1\x15", b"\0\1\0\0Standard "),
+}
+_CONTROL_BYTES = {*range(9), *range(14, 26)}
 _HEAD = 4_096
 _WEB_ARCHIVE = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?=MIME-Version:)", re.IGNORECASE)
 _DECLARED = re.compile(
@@ -36,12 +44,12 @@ def raw_sheets(
     content: bytes, options: SheetOptions, limits: FileLimits, warnings: Warnings
 ) -> Iterator[RawSheet]:
     """A workbook's sheets, a web page's tables, or the ways to split a text."""
-    if content.startswith(b"%PDF"):
-        raise bad_file("is a PDF; expected a spreadsheet or a text, such as .xlsx or .csv")
     if content.startswith(_OLD_EXCEL):
         return calamine_sheets(marked_xls(content), options.sheet, limits)
     if content.startswith(_ZIP):
         return _packaged_sheets(Package(content, limits.max_unpacked_mb), options.sheet, limits)
+    if kind := _other_kind(content, options.encoding):
+        raise bad_file(f"is {kind}; expected a spreadsheet or a text, such as .xlsx or .csv")
     encoding = options.encoding
     if archive := _WEB_ARCHIVE.match(content):
         content, declared = _page_in(content[archive.end() :])
@@ -52,6 +60,16 @@ def raw_sheets(
     if _MARKUP.match(text) and _TABLE.search(text):
         return iter([html_sheet(text)])
     return csv_sheets(text)
+
+
+def _other_kind(content: bytes, encoding: str | None) -> str | None:
+    """What a file is, if it is no text. Only UTF-16 has many different control bytes, and it says so."""
+    for kind, signatures in _OTHER_KINDS.items():
+        if content.startswith(signatures):
+            return kind
+    may_be_utf16 = encoding or content.startswith((BOM_UTF16_LE, BOM_UTF16_BE))
+    is_binary = len(_CONTROL_BYTES.intersection(content[:_HEAD])) * 2 > len(_CONTROL_BYTES)
+    return "a binary file" if is_binary and not may_be_utf16 else None
 
 
 def _packaged_sheets(package: Package, sheet: str | None, limits: FileLimits) -> Iterator[RawSheet]:
