@@ -129,8 +129,9 @@ class DemandOptions(ItemTableOptions):
     period_column: Name | None = Field(None, description="The header of the period numbers.")
     date_column: Name | None = Field(None, description="The header of the dates on which demand is due.")
     demand_column: Name | None = Field(None, description="The header of the quantities.")
-    periods: Literal["counted", "weeks", "months"] | None = Field(
-        None, description="Whether 12 is `counted` from the start, or one of the year's `weeks` or `months`."
+    periods: Literal["counted", "weeks", "months", "quarters"] | None = Field(
+        None,
+        description="Whether 3 is `counted` from the start, or of a year's `weeks`, `months` or `quarters`.",
     )
     year: Annotated[int, Field(ge=1990, le=2190)] | None = Field(
         None, description="The year of the first week or month, where the sheet names none."
@@ -140,6 +141,9 @@ class DemandOptions(ItemTableOptions):
     )
     negative: Literal["returns", "demand"] | None = Field(
         None, description="Negative quantities are `returns` that cover later demand, or are the `demand`."
+    )
+    figures: Literal["quantities"] | None = Field(
+        None, description="Demand that is shown with a currency, or as 1.5M, is `quantities` as it stands."
     )
 
     @model_validator(mode="after")

@@ -74,7 +74,8 @@ _TABLE_OPTIONS = {
     "lead_time_unit": ["workday", "month", "period"],
 }
 _IMPORT_OPTIONS = {
-    "periods": ["counted", "weeks", "months"],
+    "periods": ["counted", "weeks", "months", "quarters"],
+    "figures": ["quantities"],
     "year": [1990, 2027],
     "past": ["due", "drop"],
     "negative": ["returns", "demand"],

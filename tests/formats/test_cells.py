@@ -34,7 +34,7 @@ def days_read(*cells, **options):
     ],
 )
 def test_number_spellings(cell, value):
-    assert only(numbers(cell)).demand == (value,)
+    assert only(numbers(cell), figures="quantities").demand == (value,)
 
 
 @pytest.mark.parametrize("cell", ["-40", "40-", "(40)", "\u221240"])

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.formats.sheets import WEEKS, answers, by_period, lines, read, refused
+from tests.formats.sheets import WEEKS, answers, by_period, lines, read, refused, starting
 
 TWO = {"A": {1: 10, 2: 20}, "B": {1: 5}}
 LAYOUTS = [
@@ -230,3 +230,58 @@ def test_kinds_of_rows_in_a_wide_sheet_are_not_added_up():
 def test_forecasts_made_on_different_days_are_not_added_up(header):
     text = f"Item;{header};Week;Qty / A;2026-12-01;1;9 / A;2026-12-28;1;10 / A;2026-12-28;2;20"
     assert answers(text)[1][f"keep_rows={header}=2026-12-28"] == {"A": TWO["A"]}
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "A;30 / 2027-01-04;10 / 2027-01-11;20 / B;5 / 2027-01-04;5 / Grand Total;35",
+        "A; / 04.01.2027;10 / 11.01.2027;20 / A Total;30 / B; / 04.01.2027;5 / B Total;5",
+        "2027-01-04;15 / A;10 / B;5 / 2027-01-11;20 / A;20",
+        "A;30 / 2027-01-04;10 / 2027-01-11;20 / B;5 / 2027-01-04;5 / (blank); / (blank);",
+        "A;30 / KW 1;10 / KW 2;20 / B;5 / KW 1;5",
+        "A;30 / Jan;30 / 4-Jan;10 / 11-Jan;20 / B;5 / Jan;5 / 4-Jan;5",
+        "A;30 / 2027;30 / Qtr1;30 / Jan;30 / 4-Jan;10 / 11-Jan;20 / B;5 / 2027;5 / Qtr1;5 / Jan;5 / 4-Jan;5",
+    ],
+)
+def test_a_compact_pivot_of_items_and_times(rows):
+    assert by_period(f"Row Labels;Sum of Qty / {rows}") == TWO
+
+
+def test_a_compact_pivot_gives_its_months_their_years():
+    text = "Row Labels;Sum of Qty / 4711;3 / 2027;1 / Feb;1 / 2028;2 / Feb;2"
+    assert by_period(text, starting("2027-01-01", "month")) == {"4711": {2: 1, 14: 2}}
+
+
+def test_a_compact_pivot_of_counted_periods_is_asked_about():
+    text = "Row Labels;Sum of Qty / A;30 / 1;10 / 2;20 / B;5 / 1;5"
+    assert answers(text)[1] == {"period_column=Row Labels": TWO}
+
+
+@pytest.mark.parametrize(
+    ("rows", "cell"),
+    [("A;31 / 2027-01-04;10", "A2"), ("A;10 / 2027-01-04;10 / B;5 / Acme;5 / 2027-01-04;5", "A4")],
+)
+def test_a_compact_pivot_that_does_not_add_up_is_refused(rows, cell):
+    assert f"cell {cell}" in refused(lines(f"Row Labels;Sum of Qty / {rows}"))
+
+
+def test_items_of_a_compact_pivot_that_look_like_times_are_not_added_up():
+    text = "Row Labels;Sum of Qty / 2031;3 / 2027-01-04;3 / 2032;2 / 2027-01-11;2"
+    assert "may be an item or a time" in refused(lines(text))
+
+
+def test_a_bad_item_of_a_compact_pivot_does_not_stop_the_rest():
+    text = "Row Labels;Sum of Qty / A;3 / 2027-01-04;x / B;2 / 2027-01-04;2"
+    assert by_period(text, skip_bad_items=True) == {"B": {1: 2}}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Row Labels;W1;W2;Total Qty / A;10;20;30 / B;5;0;5",
+        "Forecast January 2027 / Item;W1;W2 / A;10;20 / B;5;0",
+    ],
+)
+def test_the_column_of_items_is_not_taken_for_a_time(text):
+    assert by_period(text) == TWO

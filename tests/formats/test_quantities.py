@@ -2,7 +2,18 @@
 
 import pytest
 
-from tests.formats.sheets import WEEKS, answers, by_period, lines, only, refused, starting
+from tests.formats.sheets import (
+    WEEKS,
+    answers,
+    by_period,
+    demands,
+    lines,
+    only,
+    read,
+    refused,
+    starting,
+    workbook,
+)
 
 
 @pytest.mark.parametrize(
@@ -231,4 +242,106 @@ def test_a_title_or_a_footnote_scales_the_quantities(text, size):
 
 
 def test_a_plan_in_money_is_asked_about():
-    assert answers("Sales forecast in EUR / Item;W1;W2 / A;2;3")[1] == {"rows=2-": {"A": {1: 2, 2: 3}}}
+    assert answers("Sales forecast in EUR / Item;W1;W2 / A;2;3")[1] == {
+        "figures=quantities": {"A": {1: 2, 2: 3}}
+    }
+
+
+@pytest.mark.parametrize(
+    ("column", "answer"),
+    [
+        (("Drop Ship", "No", "Yes"), "keep_rows=Drop Ship!=Yes"),
+        (("Drop Shipment", 0, 1), "keep_rows=Drop Shipment!=1"),
+        (("Blanket Order", "", "X"), "keep_rows=Blanket Order!=X"),
+        (("Del", "", "L"), "keep_rows=Del!=L"),
+        (("Document Type", "Order", "Blanket Order"), "keep_rows=Document Type!=Blanket Order"),
+        (("Item Category", "Stock item", "Drop-ship"), "keep_rows=Item Category!=Drop-ship"),
+        (("Stage", "Cutting", "Finished"), "keep_rows=Stage!=Finished"),
+    ],
+)
+def test_lines_that_may_need_no_stock_are_asked_about(column, answer):
+    assert answers(with_column(*column))[1] == {
+        answer: {"A": {1: 10, 2: 20}},
+        f"ignore_columns={column[0]}": {"A": {1: 109, 2: 20}},
+    }
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        ("Blanket Order", "", "BO-17"),
+        ("Cancel After", "", "2027-06-01"),
+        ("Delivered To", "", "Gate 4"),
+        ("Gross Wt", 10, 99),
+        ("Pallet Qty", 10, 99),
+        ("Reorder Point", 10, 10),
+    ],
+)
+def test_ordinary_columns_of_order_lines_change_nothing(column):
+    assert by_period(with_column(*column)) == {"A": {1: 109, 2: 20}}
+
+
+def test_finished_goods_are_no_finished_lines():
+    text = "Item;Category;W1;W2 / A;Finished;1;2 / B;Raw;3;4"
+    assert by_period(text) == {"A": {1: 1, 2: 2}, "B": {1: 3, 2: 4}}
+
+
+@pytest.mark.parametrize(
+    ("cell", "fault"), [("$1.5", "is money"), ("1,5 EUR", "is money"), ("1.5M", "millions")]
+)
+@pytest.mark.parametrize("sheet", ["Item;W1;W2 / A;{};2", "Item;Week;Qty / A;1;{} / A;2;2"])
+def test_a_cell_in_money_or_millions_is_asked_about(sheet, cell, fault):
+    message, results = answers(sheet.format(cell))
+    assert fault in message
+    assert results == {"figures=quantities": {"A": {1: 1.5, 2: 2}}}
+
+
+def test_metres_are_no_millions():
+    assert by_period("Item;W1;W2 / A;1.5 M;2m") == {"A": {1: 1.5, 2: 2}}
+
+
+def test_an_item_in_money_does_not_stop_the_rest():
+    imported = read(lines("Item;W1;W2 / A;$5;$6 / B;1;2"), skip_bad_items=True)
+    assert [[item.name for item in items] for items in (imported.instances, imported.left_out)] == [
+        ["B"],
+        ["A"],
+    ]
+
+
+def shown_as(code):
+    def change(book):
+        book.active["B2"].number_format = code
+
+    return workbook([["Item", "W1", "W2"], ["A", 5, 6]], change)
+
+
+@pytest.mark.parametrize("code", ['"$"#,##0_);("$"#,##0)', "#,##0 [$€-407]", "[$$-409]0", '0 "zł"'])
+def test_a_currency_format_is_asked_about(code):
+    assert "cell B2" in refused(shown_as(code))
+    assert demands(shown_as(code), figures="quantities") == {"A": [5, 6]}
+
+
+@pytest.mark.parametrize("code", ["[$-409]0", "#,##0\\ _€", "#,##0"])
+def test_a_format_that_shows_no_currency_is_not(code):
+    assert demands(shown_as(code)) == {"A": [5, 6]}
+
+
+SCHEDULE = "Sales Document;Item;Material;Delivery Date;{} / 71;10;A;2027-01-04;{} / 71;10;A;2027-01-11;{}"
+
+
+def test_an_order_quantity_on_each_schedule_line_is_asked_about():
+    assert answers(SCHEDULE.format("Order Qty;Confirmed Qty", "100;60", "100;40"))[1] == {
+        "demand_column=Confirmed Qty": {"A": {1: 60, 2: 40}},
+        "demand_column=Order Qty": {"A": {1: 100, 2: 100}},
+    }
+    assert "may be the line's total" in answers(SCHEDULE.format("Order Qty", 100, 100))[0]
+
+
+@pytest.mark.parametrize(("header", "second"), [("Order Qty", 40), ("Scheduled Qty", 100), ("Qty", 100)])
+def test_schedule_lines_with_their_own_quantities_are_read(header, second):
+    assert by_period(SCHEDULE.format(header, 100, second)) == {"A": {1: 100, 2: second}}
+
+
+@pytest.mark.parametrize("header", ["Del", "Qty Del"])
+def test_a_part_delivery_under_an_unknown_header_is_asked_about(header):
+    assert answers(with_column(header, 0, 90))[1][f"columns=delivered={header}"] == {"A": {1: 19, 2: 20}}

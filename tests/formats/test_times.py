@@ -245,6 +245,7 @@ def test_columns_run_on_over_new_year(header, calendar):
     [
         ("Item;04.01.2027 - 17.01.2027;18.01.2027 - 24.01.2027 / A;10;7", WEEKS, {1: 5, 2: 5, 3: 7}),
         ("Item;2027-01-01;2027-04-01;2027-07-01 / A;90;0;0", MONTHS, {1: 31, 2: 28, 3: 31}),
+        ("Item;1T27;2T27 / A;90;0", MONTHS, {1: 31, 2: 28, 3: 31}),
         ("Item;1 kw. 2027;II kw. 2027 / A;90;0", MONTHS, {1: 31, 2: 28, 3: 31}),
         ("Item;Month;Qty / 2027;; / A;Jan;1 / 2028;; / A;Jan;2", MONTHS, {1: 1, 13: 2}),
         ("Item;1/20;1/21;1/22 / A;1;2;3", WEEKS, {3: 6}),
@@ -258,8 +259,8 @@ def test_a_period_covers_its_own_days(text, calendar, demand):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Item;March; / ;W1;W2 / A;1;2", "in another month than it stands under"),
-        ("Item;Jan 2027;; / ;4;11;18 / A;1;2;3", "in another month than it stands under"),
+        ("Item;March; / ;W1;W2 / A;1;2", "in another month than is written with it"),
+        ("Item;Jan 2027;; / ;4;11;18 / A;1;2;3", "in another month than is written with it"),
         ("Item;FY27; / ;W1;W2 / A;1;2", "is of a fiscal year"),
         ("Item;FY27 P01;FY27 P02 / A;1;2", "is of a fiscal year"),
         ("Item;Fiscal Year;Oct;Nov / A;2027;1;2", "is of a fiscal year"),
@@ -285,3 +286,84 @@ def test_weeks_dated_on_sundays_say_how_they_were_read():
     text = lines("Item;2027-01-10;2027-01-17 / A;1;2")
     assert "the end of its week" in warnings(text, defaults=WEEKS)["week_assumed"]
     assert "week_assumed" not in warnings(text, defaults=starting("2027-01-10"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Article;T1 2027;T2 2027 / A;90;0",
+        "Article;T1;T2;T3;T4 / A;90;0;0;0",
+        "Article;2027; / ;T1;T2 / A;90;0",
+        "Article;Période;Quantité / A;2027-T1;90",
+        "Article;janv;févr;mars;T1 2027 / A;31;28;31;90",
+    ],
+)
+def test_quarters_written_with_a_t(text):
+    assert "`periods` to `quarters`" in refused(lines(text), defaults=MONTHS)
+    assert by_period(text, MONTHS, periods="quarters") == {"A": {1: 31, 2: 28, 3: 31}}
+
+
+@pytest.mark.parametrize(
+    ("header", "message"),
+    [
+        ("S1 2027;S2 2027", "half a year"),
+        ("KW 25/26;KW 27/28", "several weeks"),
+        ("W25-28;W29-32", "several weeks"),
+    ],
+)
+def test_what_may_be_longer_than_a_week_is_asked_about(header, message):
+    assert message in refused(lines(f"Item;{header} / A;1;2"), defaults=WEEKS)
+
+
+@pytest.mark.parametrize(
+    ("header", "start"),
+    [
+        ("S2 2027;S3 2027", "2027-01-11"),
+        ("KW 25/26;KW 26/26", "2026-06-15"),
+        ("T5 2027;T6 2027", "2027-02-01"),
+    ],
+)
+def test_their_neighbours_show_them_to_be_weeks(header, start):
+    assert by_period(f"Item;{header} / A;1;2", starting(start)) == {"A": {1: 1, 2: 2}}
+
+
+@pytest.mark.parametrize("header", ["Prior", "Vorher", "<04/01/2027"])
+def test_a_column_before_the_periods_may_be_owed(header):
+    results = answers(f"Item;{header};W1;W2 / A;5;1;2")[1]
+    assert results == {"past=due": {"A": {1: 6, 2: 2}}, "past=drop": {"A": {1: 1, 2: 2}}}
+
+
+def test_the_weeks_of_one_month_are_not_counted_from_another():
+    text = "Item;Month;Week;Qty / A;Feb;1;10 / A;Feb;2;30"
+    assert by_period(text, starting("2027-02-01")) == {"A": {1: 10, 2: 30}}
+    assert answers(text)[1]["period_column=Month"] == {"A": dict.fromkeys(range(5, 9), 10)}
+
+
+@pytest.mark.parametrize(
+    ("days", "order"),
+    [("270104 270113", "ymd"), ("040127 130127", "dmy"), ("40127 130127", "dmy"), ("010427 011327", "mdy")],
+)
+def test_dates_of_six_digits_need_their_order(days, order):
+    text = "Item;Due;Qty / A;{};1 / A;{};2".format(*days.split())
+    assert f"`{order}` for 2027-01-04" in refused(lines(text), defaults=WEEKS)
+    assert by_period(text, date_order=order) == {"A": {1: 1, 2: 2}}
+
+
+@pytest.mark.parametrize("days", ["13-Jan 28-Dec", "Jan-13 Dec-28", "13.01. 28.12.", "1/13 12/28"])
+def test_rows_of_days_with_no_year(days):
+    text = "Item;Due;Qty / A;{};1 / A;{};2".format(*days.split())
+    assert by_period(text, starting("2026-12-28")) == {"A": {1: 2, 3: 1}}
+    assert "2027" in warnings(lines(text), defaults=starting("2026-12-28"))["year_assumed"]
+
+
+def test_a_day_with_no_year_takes_it_from_a_column_or_an_option():
+    assert by_period("Item;Year;Due;Qty / A;2028;4 Jan;1", MONTHS) == {"A": {13: 1}}
+    assert by_period("Item;Due;Qty / A;28-Jan;1 / A;4-Feb;2", MONTHS) == {"A": {1: 1, 2: 2}}
+    for text in ("Item;Due;Qty / A;4 Jan;1 / A;11 Jan;2", "Item;4 Jan;11 Jan / A;1;2"):
+        assert "set `year`" in refused(lines(text))
+        assert by_period(text, {}, year=2027) == {"A": {1: 1, 2: 2}}
+
+
+def test_a_day_with_no_year_may_have_its_month_first():
+    results = answers("Item;Due;Qty / A;02/03;1", MONTHS)[1]
+    assert results == {"date_order=dmy": {"A": {3: 1}}, "date_order=mdy": {"A": {2: 1}}}

@@ -8,7 +8,6 @@ from solver_core.formats.demand.period_labels import Label, Unit, read_label
 from solver_core.formats.demand.spans import Span, months_later
 from solver_core.formats.demand.time_cells import TimeCells, Times, asking
 from solver_core.formats.messages import bad_file
-from solver_core.formats.sheets.rows import cell_text
 from solver_core.problem.calendar import Calendar
 from solver_core.problem.fields import LAST_PERIOD
 
@@ -50,14 +49,12 @@ def _refuse_fiscal_periods(cells: TimeCells, labels: Mapping[int, Label]) -> Non
 
 
 def _refuse_periods_of_a_year(cells: TimeCells, labels: Mapping[int, Label]) -> None:
-    """Periods that are counted never go back to 1. And T1 to T4 are the quarters in French."""
+    """Periods that are counted never go back to 1."""
     numbers = _numbers(labels)
     index = next(iter(labels))
     for unit in ("month", "week"):
         if wraps(numbers, unit):
             raise asking(cells, index, "is one of periods that start again at 1", ("counted", f"{unit}s"))
-    if numbers == [1, 2, 3, 4] and cell_text(cells.stamps[index].cell).upper() == "T1":
-        raise asking(cells, index, "may be a quarter, which is written Q1", ("counted", "weeks"))
 
 
 def _numbers(labels: Mapping[int, Label]) -> list[int]:

@@ -1,21 +1,19 @@
-"""Dates that stand for a whole week or month, and dates with no year."""
+"""Dates that stand for a whole week or month."""
 
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date
 from itertools import pairwise
 
 from solver_core.formats.demand.period_columns import Stamp
 from solver_core.formats.demand.period_labels import Hint, Unit
 from solver_core.formats.demand.spans import Span, is_month_end, monday_of, months_later
-from solver_core.formats.options import DemandOptions
 from solver_core.formats.sheets.date_spellings import spelled, without_year
 
 _WEEK = 7
 _WORKING_WEEK = 5
 _SHORTEST_MONTH = 28
 _LONGEST_RANGE = 366
-_LONGEST_STEP = timedelta(days=100)
 
 
 def date_spans(
@@ -103,32 +101,3 @@ def _widened(day: date, unit: Unit, period: str | None, hint: Hint) -> Span:
         return Span(day, "week")
     # Another weekday may start its week or end it, so it is only spread where it has to be.
     return Span(day, "week" if unit == "week" and period in ("day", "workday") else "day")
-
-
-def yearless_days(stamps: Mapping[int, Stamp], start: date | None, options: DemandOptions) -> dict[int, Span]:
-    """Columns such as "4 Jan" or "04/01", if one order of day and month makes them run on in small steps."""
-    written = {index: orders for index, stamp in stamps.items() if (orders := without_year(stamp.cell))}
-    if not written:
-        return {}
-    stated = options.year or stamps[next(iter(written))].year
-    runs = []
-    for order in ("dmy", "mdy"):
-        if options.date_order in (None, order) and all(order in orders for orders in written.values()):
-            run = _run([orders[order] for orders in written.values()], start, stated)
-            runs += [run] if run and run not in runs else []
-    return {index: Span(day) for index, day in zip(written, runs[0], strict=True)} if len(runs) == 1 else {}
-
-
-def _run(months_and_days: list[tuple[int, int]], start: date | None, year: int | None) -> list[date] | None:
-    try:
-        if year is None:
-            if start is None:
-                return None
-            firsts = (date(start.year + more, months_and_days[0][0], 1) for more in (-1, 0, 1))
-            year = min(firsts, key=lambda first: abs(first - start)).year
-        days = [date(year, *months_and_days[0])]
-        for month, day in months_and_days[1:]:
-            days.append(date(days[-1].year + (month < days[-1].month), month, day))
-    except ValueError:
-        return None
-    return days if all(timedelta() <= b - a <= _LONGEST_STEP for a, b in pairwise(days)) else None

@@ -1,10 +1,11 @@
 """The columns of a demand sheet."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
 from solver_core.formats.demand.period_columns import period_stamps
 from solver_core.formats.demand.period_labels import hint_of
+from solver_core.formats.demand.row_times import WEEKS_IN_A_MONTH
 from solver_core.formats.items.roles import FIGURE_ROLES, LABEL_ROLES, counting
 from solver_core.formats.options import DemandOptions
 from solver_core.formats.sheets.contents import Cells, holding, is_date, mostly, passing, sample
@@ -16,9 +17,8 @@ from solver_core.formats.sheets.rows import cell_text
 from solver_core.formats.sheets.statuses import STATUS_ROLES, state_of
 from solver_core.formats.words import means
 
-_WEEKS_IN_A_MONTH = 6
 _DEMAND = ("demand", "demand_guess", "open_quantity", "bare_open", "stock_quantity")
-_DATES = ("due_date", "plain_date", "week_ending", "entry_date")
+_DATES = ("due_date", "plain_date", "week_ending", "entry_date", "row_labels")
 
 
 def _the_demand(groups: Candidates, headings: Headings, columns: Columns) -> Candidates:
@@ -43,7 +43,7 @@ def _the_finest(groups: Candidates, headings: Headings, columns: Columns) -> Can
     fine = [at for at in positions if units[at] == finest]
     for coarse in (at for at in positions if at not in fine and at in columns and fine[0] in columns):
         pairs = set(zip(columns[fine[0]], columns[coarse], strict=True))
-        if len(pairs) > len(sample(columns[fine[0]])) <= _WEEKS_IN_A_MONTH:
+        if len(pairs) > len(sample(columns[fine[0]])) <= WEEKS_IN_A_MONTH:
             return groups
     return [fine, [at for at in positions if at not in fine]]
 
@@ -61,7 +61,7 @@ def _when_needed(groups: Candidates, headings: Headings, columns: Columns) -> Ca
         is_made_then = is_a_snapshot(
             headings[position], columns.get(position, ()), columns.get(periods[0], ())
         )
-        return not headings[position].means("entry_date") and not is_made_then
+        return not headings[position].means("entry_date", "row_labels") and not is_made_then
 
     return [list(filter(is_due, group)) for group in groups]
 
@@ -70,6 +70,12 @@ def is_a_snapshot(heading: Heading, days: Cells, periods: Sequence[Hashable]) ->
     """A "Forecast Date" that stands beside several periods is the day on which the forecast was made."""
     is_called_so = heading.mentions("forecast") and heading.mentions("date")
     return is_called_so and len(days) == len(periods) and not determines(days, periods)
+
+
+def _has_times_in_rows(headings: Headings, found: Mapping[str, Candidates]) -> bool:
+    """A pivot's "Row Labels" may hold the times, unless its columns do."""
+    surest = [headings[found[role][0][0]] for role in ("date", "period") if role in found]
+    return not all(title.means("row_labels") for title in surest) or not period_stamps(headings)
 
 
 def _is_a_status(heading: Heading, cells: Cells) -> bool:
@@ -143,4 +149,5 @@ def demand_layout(options: DemandOptions, *, has_calendar: bool = True) -> Layou
         [["demand"], times],
         period_columns=None if is_long else period_stamps,
         other_tables=("supply", "other_table"),
+        says_enough=_has_times_in_rows,
     )

@@ -1,6 +1,6 @@
 """Which rows still ask for goods: not those that are cancelled, closed, or another figure than demand."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from solver_core.formats.messages import doubt, either, listed, quoted
 from solver_core.formats.options import DecimalMark
@@ -72,20 +72,6 @@ def drop_other_measures(table: Table, *, is_wide: bool) -> None:
         drop_lines(table, rows, "holds another figure than the demand")
 
 
-def drop_rows_of_money(table: Table) -> None:
-    """A plan may give each item in pieces, and again in euros."""
-    if "unit" not in table.columns:
-        return
-    rows = table.rows_with("unit", {cell for cell in table.distinct("unit") if means(cell, "currency")})
-    items = table.item_cells()
-    in_money = set(rows)
-    counted = {item for row, item in enumerate(items) if row not in in_money} if rows else set()
-    for row in (row for row in rows if items[row] not in counted):
-        choices = [table.ignoring("unit", "The figures are quantities")]
-        table.reject(row, f"{table.place('unit', row)}: the row is money; if not, {either(choices)}", choices)
-    drop_lines(table, [row for row in rows if items[row] in counted], "holds another figure than the demand")
-
-
 def drop_rows_of_no_item(table: Table) -> None:
     """In a wide sheet, "Average" or "Capacity" may stand where the items do."""
     if "item" not in table.columns or table.layout.roles["item"].named:
@@ -131,11 +117,7 @@ def drop_settled_lines(table: Table) -> None:
         _reject_unclear(table, key, has_rest=has_rest)
     if "delivered_on" in table.columns and not has_rest:
         days = {cell for cell in table.distinct("delivered_on") if is_date(cell)}
-        drop_lines(
-            table,
-            table.rows_with("delivered_on", days),
-            "was delivered",
-        )
+        drop_lines(table, table.rows_with("delivered_on", days), "was delivered")
 
 
 def drop_lines_with_nothing_open(table: Table, mark: DecimalMark | None) -> None:
@@ -157,7 +139,7 @@ def drop_lines_with_nothing_open(table: Table, mark: DecimalMark | None) -> None
 
 
 def _find_unnamed_status(table: Table) -> None:
-    """A column that says "Cancelled" is a status, whatever its header. A remark that does is asked about."""
+    """A column of nothing but statuses is one, whatever its header. A stray "Cancelled" is asked about."""
     for position in table.unread():
         title = table.headings[position]
         if title.means("customer", "description") or title.mentions("payment"):
@@ -171,21 +153,32 @@ def _find_unnamed_status(table: Table) -> None:
         if title.means("open_flag") and all(means(cell, "yes", "no") for cell in values):
             table.use(position, "mark of an open line")
             noes = {cell for cell in values if means(cell, "no")}
-            rows = table.rows_with(position, noes)
-            drop_lines(table, rows, _REASONS["closed"])
+            drop_lines(table, table.rows_with(position, noes), _REASONS["closed"])
             continue
-        telling = [cell for cell, state in states.items() if state in ("cancelled", "closed")]
-        known = sum(state != "unknown" for state in states.values())
-        is_one = (telling and known * 2 >= len(values)) or (known and title.mentions("status"))
+        ends = ("cancelled",) if title.means("item_kind") else ("cancelled", "closed")
+        settled = [cell for cell, state in states.items() if state in ends]
+        known = [state != "unknown" for state in states.values()]
+        is_one = (settled and all(known)) or (any(known) and title.mentions("status"))
         if is_one and not title.means("note"):
             table.assign(f"status#{len(table.headings) + position}", position)
             continue
-        telling = telling or [*with_a_word_for(table.texts(position), "status_cancelled")[:_FEW_KINDS]]
-        if telling and not is_vouched_for(table, position, telling):
-            choices = [table.keeping(position, telling, negated=True), table.ignoring(position)]
-            place = table.first_place(position, telling[0])
-            message = f"{place}: {quoted(telling[0])} may mean that the row is not owed"
-            raise doubt(f"{message}; {either(choices)}", choices)
+        settled += [cell for cell in states if means(cell, "not_from_stock")]
+        _refuse_rows_with(
+            table, position, settled or with_a_word_for(table.texts(position), "status_cancelled")
+        )
+
+
+def _refuse_rows_with(table: Table, position: int, cells: Sequence[Cell]) -> None:
+    cells = cells[:_FEW_KINDS]
+    if cells and not is_vouched_for(table, position, cells):
+        choices = [
+            table.keeping(position, cells, negated=True),
+            table.ignoring(position, "Plan for all rows"),
+        ]
+        message = (
+            f"{table.first_place(position, cells[0])}: {quoted(cells[0])} may mean that the row is not owed"
+        )
+        raise doubt(f"{message}; {either(choices)}", choices)
 
 
 def _reject_unclear(table: Table, key: str, *, has_rest: bool) -> None:

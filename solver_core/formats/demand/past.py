@@ -12,6 +12,7 @@ from solver_core.formats.sheets.table import Key, Table
 
 _DUE = Choice(option="past", value="due", label="It is overdue, and due at once")
 _DROP = Choice(option="past", value="drop", label="It is over, and can be left out")
+PAST_CHOICES = [_DUE, _DROP]
 
 
 def is_forecast(table: Table) -> bool:
@@ -40,7 +41,7 @@ def overdue_rows(table: Table, timeline: Timeline, quantities: Numbers, options:
     if usual is None and not forecasts:
         about = f"{table.place(role, rows[0])}: {quoted(table.columns[role][rows[0]])}"
         message = f"{about} lies before {_start(timeline)}, and may be owed or over"
-        raise doubt(f"{message}; {either([_DUE, _DROP])}", [_DUE, _DROP])
+        raise doubt(f"{message}; {either(PAST_CHOICES)}", PAST_CHOICES)
     owed = set(rows) - forecasts if usual != "drop" or forecasts else set()
     for row in rows:
         about = f"{table.place(role, row)}: {quoted(table.columns[role][row])}"

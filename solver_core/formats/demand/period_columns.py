@@ -18,6 +18,7 @@ _MEASURES = (
     *("demand", "demand_guess", "no_demand", "qualifier", "open_quantity", "orders", "measure_letters"),
     *("week_ending", "plain_date", "weekday", "plan"),
 )
+_ITEMS = ("item", "item_name", "item_guess")
 _FISCAL_YEAR = re.compile(r"(?i)(?<![a-z])FY ?'?(?:20)?\d\d(?:/\d\d)?(?!\d)")
 _SHORT_YEAR = re.compile(r"(\d\d?)[./-]([2-4]\d)")
 _TWO_YEARS = re.compile(r"20(\d\d)[/-](?:20)?(\d\d)")
@@ -73,6 +74,9 @@ def period_columns(headings: Headings) -> dict[int, PeriodColumn]:
     """The columns that each stand for a period. There are none in what looks more like a row of data."""
     headings = _with_full_years(headings)
     found = {at: column for at, title in headings.items() if (column := _period_column(title))}
+    # A title such as "Forecast March 2027" also covers the items, and is no row of the header.
+    if any(heading(headings[at].parts[-1:]).means(*_ITEMS) for at in found):
+        return {}
     found = _with_the_current_period(found, headings)
     bare = {at: int(cell_text(column.stamp.cell)) for at, column in found.items() if _is_bare(column.stamp)}
     if not _counts_on(list(bare.values())):
@@ -82,7 +86,7 @@ def period_columns(headings: Headings) -> dict[int, PeriodColumn]:
         is_number(title.parts[-1]) and not _YEAR.fullmatch(cell_text(title.parts[-1])) for title in others
     ):
         return {}
-    is_labelled = any(title.means("item", "item_name", "item_guess") for title in others)
+    is_labelled = any(title.means(*_ITEMS) for title in others)
     return found if len({column.stamp for column in found.values()}) > 1 or is_labelled else {}
 
 

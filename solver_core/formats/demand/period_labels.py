@@ -32,7 +32,7 @@ _YEAR_LETTERS = ("y", "cy", "r")
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 _ROMAN = {numeral: number for number, numeral in enumerate(_NUMERALS, 1)}
 _ROMAN_MONTH = re.compile(r"([IVX]+)(?:[ ./-]+(\d{4}))?")
-_POLISH_QUARTER = re.compile(r"([1-4]|I{1,3}|IV) ?kw\.(.*)")
+_QUARTER = re.compile(r"([1-4]|I{1,3}|IV) ?(?:kw\.|T(?=[ /-]?\d\d))(.*)")
 
 
 class Label(NamedTuple):
@@ -114,8 +114,8 @@ def read_label(cell: Cell, hint: Hint, near: int | None = None) -> Label | None:
 
 
 def _in_usual_words(text: str, hint: Hint) -> str:
-    """Polish writes March as III, and the third quarter as "III kw." or "3 kw."."""
-    if quarter := _POLISH_QUARTER.fullmatch(text):
+    """Polish writes March as III, and the third quarter as "III kw." or "3 kw.". Spanish has "3T27"."""
+    if quarter := _QUARTER.fullmatch(text):
         return f"Q{_ROMAN.get(quarter[1], quarter[1])} {quarter[2]}"
     month = _ROMAN_MONTH.fullmatch(text)
     if month and month[1] in _ROMAN and hint.unit in ((None, "month") if month[2] else ("month",)):
@@ -130,7 +130,7 @@ def _is_filler(word: str) -> bool:
 def _unit_named(name: str, hint: Hint, *, has_year: bool) -> Unit | None:
     if name == "t":
         # A week in Polish, a quarter in French, and any period in a textbook.
-        return hint.unit or (None if has_year else "period")
+        return hint.unit or ("week" if has_year else "period")
     if name == "p":
         return "period"
     if name and means(name, "week_letter"):

@@ -6,10 +6,13 @@ from collections.abc import Hashable, Sequence
 from solver_core.formats.demand.period_columns import Stamp
 from solver_core.formats.demand.period_labels import Hint, Unit, full_year, hint_of, read_label, unit_called
 from solver_core.formats.messages import quoted
-from solver_core.formats.sheets.contents import is_date, mostly
-from solver_core.formats.sheets.date_spellings import without_time
+from solver_core.formats.sheets.contents import is_date, mostly, sample
+from solver_core.formats.sheets.date_spellings import without_time, without_year
+from solver_core.formats.sheets.dates import spell_out_packed_dates
 from solver_core.formats.sheets.rows import Cell, cell_text
 from solver_core.formats.sheets.table import Table
+
+WEEKS_IN_A_MONTH = 6
 
 
 def stamps_of_rows(table: Table, role: str) -> tuple[list[Stamp], list[int]]:
@@ -21,16 +24,37 @@ def stamps_of_rows(table: Table, role: str) -> tuple[list[Stamp], list[int]]:
         _join_day_and_month(table, role)
     table.columns[role][:] = map(without_time, table.columns[role])
     nothing = [None] * len(table.numbers)
-    years = years_of_rows(table) if role == "period" else nothing
+    spell_out_packed_dates(table, role, table.options.date_order)
+    needs_years = role == "period" or mostly(table.columns[role], without_year)
+    years = years_of_rows(table) if needs_years else nothing
+    months = _months_of_weeks(table, role) if hint.unit == "week" else {}
     units = _units_of_rows(table) or nothing
     written = list(zip(table.columns[role], years, units, _ends(table, role) or nothing, strict=True))
     stamps = {
-        (cell, year, unit, until): Stamp(cell, year, hint._replace(unit=unit or hint.unit), until=until)
+        (cell, year, unit, until): Stamp(
+            cell, year, hint._replace(unit=unit or hint.unit), months.get(cell), until
+        )
         for cell, year, unit, until in dict.fromkeys(written)
         if cell is not None
     }
     indices: dict[Hashable, int] = {own: index for index, own in enumerate(stamps)}
     return list(stamps.values()), [indices.get(own, -1) for own in written]
+
+
+def month_columns(table: Table) -> list[int]:
+    """The columns of months that were not taken as the period."""
+    return [at for at in table.unread() if table.headings[at].means("month", "year_and_month")]
+
+
+def _months_of_weeks(table: Table, role: str) -> dict[Cell | None, int]:
+    """The month beside each week, where there are so few that they may be the weeks of a month."""
+    months = month_columns(table)
+    weeks = [read_label(cell, Hint("week")) for cell in sample(table.columns[role])]
+    if not months or not all(week and week.number <= WEEKS_IN_A_MONTH for week in weeks):
+        return {}
+    beside = dict(zip(table.columns[role], table.cells[months[0]], strict=True))
+    labels = {week: read_label(month, Hint("month")) for week, month in beside.items() if month}
+    return {week: label.number for week, label in labels.items() if label}
 
 
 def _units_of_rows(table: Table) -> list[Unit | None] | None:

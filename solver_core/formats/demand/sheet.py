@@ -7,13 +7,14 @@ from typing import NamedTuple
 from solver_core.formats.demand.identity import refuse_unlike_rows, settle_item_column
 from solver_core.formats.demand.item import Item, Sheet
 from solver_core.formats.demand.layout import ITEM_FIGURES, LINE_FIGURES, demand_layout
+from solver_core.formats.demand.money import drop_rows_of_money, refuse_money
 from solver_core.formats.demand.open_lines import (
     drop_lines_with_nothing_open,
     drop_other_measures,
-    drop_rows_of_money,
     drop_rows_of_no_item,
     drop_settled_lines,
 )
+from solver_core.formats.demand.outline import unfold_outline
 from solver_core.formats.demand.past import (
     all_is_past,
     has_order_lines,
@@ -31,6 +32,7 @@ from solver_core.formats.demand.quantities import (
     settle_quantity_roles,
     signed_as_demand,
 )
+from solver_core.formats.demand.schedule_lines import refuse_repeated_quantities
 from solver_core.formats.demand.spans import PAST
 from solver_core.formats.demand.stacking import (
     refuse_item_of_sums,
@@ -114,18 +116,21 @@ def read_demand(
     columns = _period_columns(table, options) if table.found.header.periods else {}
     if not columns:
         settle_quantity_roles(table)
+        unfold_outline(table, options.decimal)
     _settle_price(table, is_the_cost=bool(columns) or whole_horizon)
     breaks = find_break_columns(table) if "unit_cost" in table.columns else BreakColumns()
     fields = [key for key in ITEM_FIGURES if key in table.columns]
-    overdue = overdue_columns(table) if columns else []
+    overdue = overdue_columns(table, options) if columns else []
     _keep_demand_rows(
         table, [*_amounts(table, columns, overdue), *fields, *breaks.figures()], is_wide=bool(columns)
     )
     if not columns:
+        refuse_repeated_quantities(table, options.decimal)
         refuse_unknown_columns(table, options.decimal)
         drop_lines_with_nothing_open(table, options.decimal)
     elif "year" in table.columns:
         columns = with_years(table, columns)
+    refuse_money(table, _amounts(table, columns, overdue), options, is_wide=bool(columns))
     numbers = _read_figures(table, _amounts(table, columns, overdue), fields, breaks, options)
     if columns:
         demand = _wide_demand(table, columns, overdue, numbers, options, limits.max_periods)

@@ -56,12 +56,16 @@ class Times:
     lack_years: bool = False
 
 
-def asking(cells: TimeCells, index: int, question: str, answers: Sequence[str]) -> Exception:
-    """The doubt about a stamp that one of `answers` to the option `periods` settles."""
+def asking(
+    cells: TimeCells, index: int, question: str, answers: Sequence[str], others: Sequence[Choice] = ()
+) -> Exception:
+    """The doubt about a stamp that one of `answers` to the option `periods` settles, or one of `others`."""
     labels = {
         "counted": "They are counted from the start of the plan",
         "weeks": "They are the weeks of the year",
         "months": "They are the months of the year",
+        "quarters": "They are the quarters of the year",
     }
     choices = [Choice(option="periods", value=answer, label=labels[answer]) for answer in answers]
+    choices += others
     return doubt(f"{cells.about(index)}{question}; {either(choices)}", choices)

@@ -1,16 +1,16 @@
 """The periods of each row, or of each column in a wide sheet."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
 from solver_core.formats.demand.period_columns import PeriodColumn
-from solver_core.formats.demand.row_times import stamps_of_rows
+from solver_core.formats.demand.row_times import month_columns, stamps_of_rows
 from solver_core.formats.demand.spans import PAST, Shares, Span, are_monthly, calendar_for, shares_of
 from solver_core.formats.demand.time_cells import TimeCells, Times, asking
 from solver_core.formats.demand.times import read_times
-from solver_core.formats.messages import bad_file, blaming, doubt, either, quoted
+from solver_core.formats.messages import Choice, bad_file, blaming, doubt, either, quoted
 from solver_core.formats.options import ImportOptions
 from solver_core.formats.sheets.table import Table
 from solver_core.problem.calendar import Calendar, PeriodLength
@@ -78,6 +78,7 @@ def timeline_of_rows(
     for row, bucket in enumerate(buckets if times.faults else ()):
         if bucket in times.faults:
             table.reject(row, f"{table.place(role, row)}: {times.faults[bucket]}")
+    _refuse_other_months(cells, timeline, [table.naming("period", at) for at in month_columns(table)])
     if times.lack_years or times.unit in ("week", "month"):
         _refuse_a_second_year(table, role, buckets)
     _warn_of_monthly_days(cells, timeline)
@@ -116,18 +117,18 @@ def timeline_of_columns(
     return Timeline(shares, spans, [], timeline.calendar, timeline.period)
 
 
-def _refuse_other_months(cells: TimeCells, timeline: Timeline) -> None:
-    """Under "March", 1 may be the first week or the first day of that month."""
+def _refuse_other_months(cells: TimeCells, timeline: Timeline, others: Sequence[Choice] = ()) -> None:
+    """Under "March", 1 may be the first week or the first day of that month. `others` are more answers."""
     if cells.start is None or cells.options.periods:
         return
     calendar = Calendar(start=cells.start, period=timeline.period or "week")
     for index, stamp in enumerate(cells.stamps):
-        if stamp.month:
+        if stamp.month and index in timeline.shares:
             span = timeline.spans.get(index)
             day = span.first if span else calendar.date_of(min(*timeline.shares[index], _FAR))
             if all((day + timedelta(days=days)).month != stamp.month for days in _NEAR_A_WEEK):
-                question = f"would start on {day}, in another month than it stands under. Write its date"
-                raise asking(cells, index, question, ("counted", "weeks"))
+                question = f"would start on {day}, in another month than is written with it. Write its date"
+                raise asking(cells, index, question, ("counted", "weeks"), others)
 
 
 def _given_calendar(options: ImportOptions) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date, timedelta
-from itertools import pairwise
 
 from solver_core.formats.demand.counted import (
     are_counted,
@@ -11,25 +10,29 @@ from solver_core.formats.demand.counted import (
     counted_times,
     unit_of_bare_numbers,
 )
-from solver_core.formats.demand.date_spans import date_spans, range_of_days, yearless_days
-from solver_core.formats.demand.numbering import first_day, wraps, years_of
+from solver_core.formats.demand.date_spans import date_spans, range_of_days
+from solver_core.formats.demand.false_weeks import refuse_false_weeks
+from solver_core.formats.demand.numbering import first_day, wraps
 from solver_core.formats.demand.period_columns import Stamp
 from solver_core.formats.demand.period_labels import MOST_IN_A_YEAR, Label, Unit, read_label
 from solver_core.formats.demand.spans import Span
 from solver_core.formats.demand.time_cells import TimeCells, Times, asking
-from solver_core.formats.messages import Choice, doubt, either, quoted
+from solver_core.formats.demand.years import across_new_year, yearless_days, years_of_labels
+from solver_core.formats.messages import quoted
 from solver_core.formats.sheets.date_spellings import without_year
 from solver_core.formats.sheets.dates import DateCells, settle_dates
 from solver_core.formats.sheets.rows import cell_text
 
-_ASKED: dict[str, Unit] = {"weeks": "week", "months": "month"}
+_ASKED: dict[str, Unit] = {"weeks": "week", "months": "month", "quarters": "quarter"}
 _DAYS = ("day", "workday")
 _SOON = timedelta(days=62)
 
 
 def read_times(cells: TimeCells) -> Times:
     """Refuses the file where its times can be meant in two ways."""
-    labels = _with_units(cells, _labels(cells))
+    labels = _labels(cells)
+    refuse_false_weeks(cells, labels)
+    labels = _with_units(cells, labels)
     others = {index: stamp for index, stamp in enumerate(cells.stamps) if index not in labels}
     times = Times()
     _add_dates(cells, others, times)
@@ -75,7 +78,11 @@ def _labels(cells: TimeCells) -> dict[int, Label]:
 
 def _are_months(cells: TimeCells, short: Mapping[int, Label]) -> bool:
     """Whether Jan-27 is January 2027, and not a day with no year."""
-    if "month" in (cells.period, cells.stamps[0].hint.unit, _ASKED.get(cells.options.periods or "")):
+    if "month" in (cells.stamps[0].hint.unit, _ASKED.get(cells.options.periods or "")):
+        return True
+    if cells.period == "month" and not any(
+        cell_text(cells.stamps[index].cell)[0].isdigit() for index in short
+    ):
         return True
     years = {label.year or 0 for label in short.values()}
     is_near = (
@@ -129,8 +136,9 @@ def _add_dates(cells: TimeCells, stamps: Mapping[int, Stamp], times: Times) -> N
     )
     dates = settle_dates({"date": column}, cells.options.date_order, cells.warnings)["date"]
     spans = {index: Span(*dates[stamp.cell]) for index, stamp in stamps.items() if stamp.cell in dates}
-    if cells.is_wide and (rest := {index: stamp for index, stamp in stamps.items() if index not in spans}):
-        spans |= yearless_days(rest, cells.start, cells.options)
+    # Among rows with whole dates, one with no year is a slip.
+    if cells.is_wide or not spans:
+        spans |= yearless_days(cells, [index for index in stamps if index not in spans])
     spans = dict(sorted(spans.items()))
     ranges = {i: range_of_days(span.first, stamps[i]) for i, span in spans.items() if stamps[i].until}
     for index in (index for index, span in ranges.items() if span is None):
@@ -147,7 +155,7 @@ def _add_dates(cells: TimeCells, stamps: Mapping[int, Stamp], times: Times) -> N
 def _add_spans(cells: TimeCells, labels: Mapping[int, Label], times: Times) -> None:
     years = {index: label.year for index, label in labels.items()}
     if cells.is_wide:
-        years |= _across_new_year(cells, labels)
+        years |= across_new_year(cells, labels)
     yearless: dict[Unit, list[int]] = defaultdict(list)
     for index, label in labels.items():
         is_sure = label.of_year or not times.spans
@@ -161,7 +169,7 @@ def _add_spans(cells: TimeCells, labels: Mapping[int, Label], times: Times) -> N
     start = cells.start or min((span.first for span in times.spans.values()), default=None)
     for unit, indices in yearless.items():
         if start:
-            years |= _years(cells, unit, {index: labels[index] for index in indices}, start)
+            years |= years_of_labels(cells, unit, {index: labels[index] for index in indices}, start)
             times.lack_years = True
     for index, year in years.items():
         label = labels[index]
@@ -170,48 +178,3 @@ def _add_spans(cells: TimeCells, labels: Mapping[int, Label], times: Times) -> N
                 times.spans[index] = Span(first_day(label.unit, year, label.number), label.unit)
             except ValueError:
                 times.faults[index] = f"{year} has no {label.unit} {label.number}"
-
-
-def _across_new_year(cells: TimeCells, labels: Mapping[int, Label]) -> dict[int, int]:
-    """The years of columns that run over New Year under one year, which may be that of either end."""
-    stated = {index: year for index in labels if (year := cells.stamps[index].year)}
-    years = dict(stated)
-    for before, index in pairwise(stated):
-        if stated[index] == stated[before]:
-            years[index] = years[before] + _starts_a_year(labels[index], labels[before])
-    if years == stated:
-        return {}
-    index, year = next(iter(stated.items()))
-    first = labels[index]
-    ways = [year, year - 1]
-    if cells.start and first.unit in ("week", "month") and set(stated.values()) == {year}:
-        numbers = [labels[at].number for at in stated if labels[at].unit == first.unit]
-        likely = [way[0] for way in years_of(numbers, first.unit, cells.start, None, in_order=True)]
-        ways = [way for way in ways if way in likely] or ways
-    chosen = _chosen_year(cells, index, first, [cells.options.year] if cells.options.year else ways)
-    return {at: own + chosen - year for at, own in years.items()}
-
-
-def _starts_a_year(label: Label, before: Label) -> bool:
-    unit = label.unit
-    return (
-        unit in ("week", "month", "quarter")
-        and unit == before.unit
-        and wraps([before.number, label.number], unit)
-    )
-
-
-def _chosen_year(cells: TimeCells, index: int, label: Label, years: list[int]) -> int:
-    if len(years) > 1:
-        choices = [Choice(option="year", value=str(year), label=f"It is in {year}") for year in years]
-        raise doubt(f"{cells.about(index)}may be in either of two years; {either(choices)}", choices)
-    reading = f"was read as {label.unit} {label.number} of {years[0]}; `year` and `periods` change that"
-    cells.warnings.add("year_assumed", f"{cells.about(index)}{reading}", label.unit or "")
-    return years[0]
-
-
-def _years(cells: TimeCells, unit: Unit, labels: Mapping[int, Label], start: date) -> dict[int, int]:
-    numbers = [label.number for label in labels.values()]
-    ways = years_of(numbers, unit, start, cells.options.year, in_order=cells.is_wide)
-    _chosen_year(cells, *next(iter(labels.items())), [way[0] for way in ways])
-    return dict(zip(labels, ways[0], strict=True))

@@ -1,18 +1,29 @@
 """Columns with no role whose cells suggest that a long sheet's quantities are not what is owed."""
 
 from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
 
 from solver_core.formats.demand.past import is_forecast
 from solver_core.formats.messages import Choice, doubt, either
 from solver_core.formats.options import DecimalMark
 from solver_core.formats.sheets.contents import mostly
+from solver_core.formats.sheets.item_column import determines
 from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.numbers import read_numbers
+from solver_core.formats.sheets.rows import Cell, cell_text
 from solver_core.formats.sheets.statuses import is_marked
 from solver_core.formats.sheets.table import Table
-from solver_core.formats.words import spelling
+from solver_core.formats.words import means, spelling
 
 _NO_PARTS = ("money", "price", "currency", "no_progress", "percent", "forecast", "no_demand", "code")
+_BINARY = {None, "0", "1", 0.0, 1.0}
+
+
+class _Line(NamedTuple):
+    item: Cell | None
+    whole: Decimal
+    part: Decimal
 
 
 def refuse_unknown_columns(table: Table, mark: DecimalMark | None) -> None:
@@ -29,8 +40,11 @@ def _suspicions(table: Table, position: int, mark: DecimalMark | None) -> Iterat
         yield "be more demand, which needs rows of its own", []
     if title.means("line_detail", "orders") or is_forecast(table):
         return
-    are_numbers = mostly(table.cells[position], is_number)
+    are_numbers = mostly(table.cells[position], is_number) and not set(table.cells[position]) <= _BINARY
     is_a_mark = not are_numbers and _marks_some_rows(table, position)
+    if is_a_mark and title.means("not_from_stock", "gone_flag") and mostly(table.cells[position], _is_a_tick):
+        marks = filter(is_marked, table.distinct(position))
+        yield "mark lines that need nothing from stock", [table.keeping(position, marks, negated=True)]
     if is_a_mark and title.mentions("withdrawn"):
         yield "mark the lines that are cancelled", [table.naming("cancelled_flag", position)]
     if table.columns.keys() & {"open", "delivered"}:
@@ -55,14 +69,30 @@ def _marks_some_rows(table: Table, position: int) -> bool:
     return len({cell is not None and is_marked(cell) for cell in set(table.cells[position])}) > 1
 
 
+def _is_a_tick(cell: Cell) -> bool:
+    """And not the number of an order, as under "Blanket Order"."""
+    return len(cell_text(cell)) == 1 or means(cell, "yes", "no", "not_from_stock", "gone_flag")
+
+
 def _is_a_part(table: Table, position: int, mark: DecimalMark | None) -> bool:
-    """Never above the line's quantity. Unless it is called one, half the time all of it or nothing."""
+    """Never above the line's quantity, and all of it or nothing: on half the lines, or on some if a Qty."""
     numbers = read_numbers(table, [table.positions["demand"], position], mark, lenient=True)
-    pairs = [(abs(whole), abs(part or 0)) for whole, part in zip(*numbers.values(), strict=True) if whole]
-    wholes = [whole for whole, part in pairs if part == whole]
-    nothing = sum(not part for _, part in pairs)
+    rows = zip(table.item_cells(), *numbers.values(), strict=True)
+    lines = [_Line(item, abs(whole), abs(part or Decimal())) for item, whole, part in rows if whole]
+    if any(line.part > line.whole for line in lines) or _is_the_items_own(lines):
+        return False
+    wholes = [line.whole for line in lines if line.part == line.whole]
+    nothing = sum(not line.part for line in lines)
     # A column of ones equals a quantity of one by chance.
-    is_telling = max(wholes, default=0) > 1 and len(wholes) < len(pairs)
-    is_within = all(part <= whole for whole, part in pairs)
-    is_a_quantity = any(map(table.headings[position].mentions, ("quantity", "overdue")))
-    return is_telling and is_within and (is_a_quantity or (len(wholes) + nothing) * 2 >= len(pairs))
+    is_telling = max(wholes, default=0) > 1 and len(wholes) < len(lines)
+    title = table.headings[position]
+    if title.mentions("quantity") or title.mentions("overdue") or title.means("gone_flag"):
+        return is_telling or 0 < nothing < len(lines)
+    return is_telling and (len(wholes) + nothing) * 2 >= len(lines)
+
+
+def _is_the_items_own(lines: list[_Line]) -> bool:
+    """Such as a pack size: one figure for each item, while the quantities of its lines differ."""
+    items = [line.item or "" for line in lines]
+    parts = [line.part for line in lines]
+    return all(parts) and determines(items, parts) and not determines(items, [line.whole for line in lines])

@@ -3,21 +3,23 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
-from itertools import pairwise
+from itertools import islice, pairwise
 
+from solver_core.formats.demand.past import PAST_CHOICES
 from solver_core.formats.demand.period_columns import PeriodColumn, period_columns
 from solver_core.formats.demand.period_labels import Hint, read_label
 from solver_core.formats.demand.row_times import has_fiscal_years, years_of_rows
 from solver_core.formats.demand.spans import Span
 from solver_core.formats.demand.timeline import Timeline
 from solver_core.formats.items.roles import STOCK_MEANINGS
-from solver_core.formats.messages import Choice, bad_file, doubt, either, listed, quoted
+from solver_core.formats.messages import Choice, bad_file, doubt, either, listed
+from solver_core.formats.options import DemandOptions
 from solver_core.formats.sheets.contents import mostly
-from solver_core.formats.sheets.headings import heading
+from solver_core.formats.sheets.headings import Heading, heading
 from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.numbers import Numbers
-from solver_core.formats.sheets.rows import cell_name
 from solver_core.formats.sheets.table import Key, Table
+from solver_core.formats.sheets.totals import is_the_sum
 from solver_core.formats.words import means, spelling
 from solver_core.problem.fields import refusal
 
@@ -37,7 +39,6 @@ def demand_columns(table: Table, named: str | None) -> dict[int, PeriodColumn]:
         if position in columns and not table.layout.roles[key.partition("#")[0]].named:
             table.unassign(key)
     _refuse_strays(table, columns)
-    _refuse_a_plan_in_money(table)
     by_measure: dict[str, dict[int, PeriodColumn]] = defaultdict(dict)
     for position, column in columns.items():
         by_measure[column.measure][position] = column
@@ -63,20 +64,6 @@ def _chosen_measures(
     choices = [Choice(option="demand_column", value=name, label=f"The demand is {name}") for name in offered]
     place = table.header_place(next(iter(by_measure[offered[-1]])))
     raise doubt(f"{place}: the periods have columns for {listed(by_measure)}; {either(choices)}", choices)
-
-
-def _refuse_a_plan_in_money(table: Table) -> None:
-    """Only a title such as "Forecast in EUR" tells that the figures under the periods are no quantities."""
-    for row in table.found.above:
-        for position, cell in row.cells.items():
-            title = heading((cell,))
-            if title.means("demand", "demand_guess") and title.mentions("currency"):
-                rows = f"{row.number + 1}-{(table.options.rows or '').partition('-')[2].strip()}"
-                choices = [Choice(option="rows", value=rows, label="The figures are quantities")]
-                message = (
-                    f"cell {cell_name(row.number, position)}: {quoted(cell)} says that the figures are money"
-                )
-                raise doubt(f"{message}; if they are quantities, {either(choices)}", choices)
 
 
 def _refuse_dated_stock(table: Table, by_measure: Mapping[str, Mapping[int, PeriodColumn]]) -> None:
@@ -125,16 +112,28 @@ def with_years(table: Table, columns: Mapping[int, PeriodColumn]) -> dict[int, P
     return dict(sorted(unfolded.items()))
 
 
-def overdue_columns(table: Table) -> list[int]:
-    """The columns with what was due before the first period."""
+def overdue_columns(table: Table, options: DemandOptions) -> list[int]:
+    """The columns with what was due before the first period. One such as "Prior" is asked about."""
     wanted = table.layout.wanted(table.headings)
     called = (at for at in wanted if at not in table.found.header.periods and wanted[at].means("overdue"))
     positions = [
         at for at in called if at < table.found.header.periods[0] or mostly(table.column(at), is_number)
     ]
+    for position in (at for at in table.unread() if _is_earlier(table.headings[at])):
+        if mostly(table.cells[position], is_number):
+            if not options.past:
+                message = f"{table.header_place(position)} may be owed or over"
+                raise doubt(f"{message}; {either(PAST_CHOICES)}", PAST_CHOICES)
+            positions.append(position)
     for position in positions:
-        table.use(position, "overdue demand")
+        table.use(position, "past demand, not read" if options.past == "drop" else "overdue demand")
     return positions
+
+
+def _is_earlier(title: Heading) -> bool:
+    """Such as "Prior", or a pivot's "<04/01/2027"."""
+    own = heading(title.parts[-1:])
+    return (own.means("earlier") or own.title.startswith("<")) and not title.mentions("no_demand")
 
 
 def _refuse_strays(table: Table, columns: Mapping[int, PeriodColumn]) -> None:
@@ -155,6 +154,7 @@ def _refuse_strays(table: Table, columns: Mapping[int, PeriodColumn]) -> None:
         )
         if (
             is_known
+            or _is_earlier(title)
             or _is_no_demand(own.title)
             or re.fullmatch(r"(?i)(fy|cy)? ?(20)?\d\d", own.title)
             or title.mentions("year")
@@ -217,10 +217,5 @@ def subtotal_columns(table: Table, spans: Mapping[int, Span], numbers: Mapping[K
 
 
 def _adds_up(total: Numbers, parts: list[Numbers]) -> bool:
-    for row, whole in enumerate(total[:_ROWS_COMPARED]):
-        amount = float(whole or 0)
-        gap = abs(amount - sum(float(part[row] or 0) for part in parts))
-        # The cells may have been rounded one by one.
-        if gap > min(len(parts) / 2, abs(amount) / 50):
-            return False
-    return True
+    rows = islice(zip(total, *parts, strict=True), _ROWS_COMPARED)
+    return all(is_the_sum(whole, own) for whole, *own in rows)

@@ -9,11 +9,14 @@ from typing import NamedTuple
 from solver_core.formats.messages import Choice, Warnings, bad_file, doubt, quoted
 from solver_core.formats.options import DateOrder
 from solver_core.formats.sheets.date_spellings import ORDERS, Spelled, is_serial, spelled
-from solver_core.formats.sheets.rows import Cell
+from solver_core.formats.sheets.rows import Cell, cell_text
 from solver_core.formats.sheets.table import Table
 from solver_core.problem.calendar import PeriodLength
 
 _DOTTED = re.compile(r"\d\d?\. ?\d\d?\. ?\d\d")
+_PACKED = re.compile(r"[0-9]{5,6}")
+# 202703 and 032027 are weeks or months.
+_WITH_A_YEAR = re.compile(r"20\d{4}|\d\d20\d\d")
 
 
 class Dated(NamedTuple):
@@ -34,6 +37,28 @@ def read_dates(
     """For each role, the date of every cell that has one."""
     columns = {role: DateCells(table.distinct(role), partial(table.first_place, role)) for role in roles}
     return settle_dates(columns, order, table.warnings, months=months)
+
+
+def spell_out_packed_dates(table: Table, role: str, order: DateOrder | None) -> None:
+    """Makes dates of a column such as 270315. Six digits do not show their order, so it must be given."""
+    texts = {}
+    for cell in table.distinct(role):
+        if not _PACKED.fullmatch(text := cell_text(cell)):
+            return
+        texts[cell] = text
+    # With five digits it is a day number, unless it has lost the zero that others show it to need.
+    if not any(len(text) == 6 and not _WITH_A_YEAR.fullmatch(text) for text in texts.values()):
+        return
+    days = {cell: spelled("-".join(re.findall("..", text.zfill(6)))).days for cell, text in texts.items()}
+    if order:
+        dates: dict[Cell | None, Cell] = {cell: own[order] for cell, own in days.items() if order in own}
+        table.columns[role][:] = [dates.get(cell, cell) for cell in table.columns[role]]
+    elif valid := {cell: own for cell, own in days.items() if own}:
+        cell, first = next(iter(valid.items()))
+        fitting = [order for order in first if all(order in own for own in valid.values())]
+        raise _asking(
+            table.first_place(role, cell), cell, {order: first[order] for order in fitting or first}
+        )
 
 
 def settle_dates(
@@ -84,18 +109,17 @@ def _range(days: Iterable[date]) -> timedelta:
 def _only_order(column: DateCells, loose: Mapping[Cell, Spelled], orders: list[DateOrder]) -> DateOrder:
     for cell, spelling in loose.items():
         if len({spelling.days.get(order) for order in orders}) > 1:
-            choices = " or ".join(f"`{order}` for {spelling.days[order]}" for order in orders)
-            message = f"{quoted(cell)} is ambiguous; set `date_order` to {choices}"
-            answers = (
-                Choice(
-                    option="date_order",
-                    value=order,
-                    label=f"{quoted(cell)} is {spelling.days[order]:%d %B %Y}",
-                )
-                for order in orders
-            )
-            raise doubt(f"{column.place_of(cell)}: {message}", answers)
+            raise _asking(column.place_of(cell), cell, {order: spelling.days[order] for order in orders})
     return orders[0]
+
+
+def _asking(place: str, cell: Cell, days: Mapping[DateOrder, date]) -> Exception:
+    ways = " or ".join(f"`{order}` for {day}" for order, day in days.items())
+    choices = (
+        Choice(option="date_order", value=order, label=f"{quoted(cell)} is {day:%d %B %Y}")
+        for order, day in days.items()
+    )
+    return doubt(f"{place}: {quoted(cell)} is ambiguous; set `date_order` to {ways}", choices)
 
 
 def _warn_of_custom(

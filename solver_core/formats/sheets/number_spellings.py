@@ -14,7 +14,7 @@ Readings = dict[DecimalMark, Decimal]
 
 QUANTITY_UNITS = ("piece", "other_unit")
 _LONGEST = 60
-_CURRENCY = re.compile(r"(?:US|R)?[$€£¥₹]|\b(?:USD|EUR|GBP|CHF|PLN|SEK|CAD|AUD)\b|zł")
+CURRENCY = re.compile(r"(?:US|R)?[$€£¥₹]|\b(?:USD|EUR|GBP|CHF|PLN|SEK|CAD|AUD)\b|zł")
 _WITH_A_UNIT = re.compile(r"(.*[\d)-]) ?(%|[^\W\d][\w ]{0,20}\.?)")
 _PLAIN = re.compile(r"([0-9]+)([.,])([0-9]+)")
 _SIGNS = str.maketrans("\u2212\u2013\u2014\u2019\uff0c\uff0e", "---',.")
@@ -42,7 +42,7 @@ def readings(cell: Cell) -> Readings:
         return dict.fromkeys(_SPELLINGS, Decimal(cell))
     if (plain := _PLAIN.fullmatch(cell)) and len(plain[3]) != 3:
         return {"point" if plain[2] == "." else "comma": Decimal(f"{plain[1]}.{plain[3]}")}
-    sign, text = _unsigned(" ".join(_CURRENCY.sub(" ", cell.translate(_SIGNS)).split()))
+    sign, text = _unsigned(" ".join(CURRENCY.sub(" ", cell.translate(_SIGNS)).split()))
     matches = {mark: pattern.fullmatch(text) for mark, pattern in _SPELLINGS.items()}
     return {
         mark: Decimal(f"{sign}0{''.join(filter(str.isdecimal, match[1]))}.{match[3] or ''}{match[4] or ''}")

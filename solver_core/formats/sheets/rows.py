@@ -14,6 +14,12 @@ _MOST_SHEETS = 50
 SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
+class Money(float):
+    """A number that a worksheet shows with a currency."""
+
+    __slots__ = ()
+
+
 class Row(NamedTuple):
     """A row that is not empty. `cells` holds the filled ones by column from 0, with text trimmed."""
 

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property, lru_cache
 from math import isclose
 
@@ -94,6 +95,13 @@ def beside_total(cell: Cell) -> str | None:
             if means(" ".join(total), "total"):
                 return "".join(word for word in rest if len(rest) == 1 or not means(word, "total_of"))
     return None
+
+
+def is_the_sum(whole: Decimal | None, parts: Sequence[Decimal | None]) -> bool:
+    """Allows for parts that were rounded one by one."""
+    amount = float(whole or 0)
+    gap = abs(amount - sum(float(part or 0) for part in parts))
+    return gap <= min(len(parts) / 2, abs(amount) * _ROUNDING)
 
 
 def _without_any_text(table: Table, texts: list[int]) -> set[int]:

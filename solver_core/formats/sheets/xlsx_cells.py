@@ -9,7 +9,8 @@ from itertools import compress, repeat
 from operator import ne
 
 from solver_core.formats.messages import bad_file
-from solver_core.formats.sheets.rows import Cell, Merge, Row, check_width
+from solver_core.formats.sheets.number_spellings import CURRENCY
+from solver_core.formats.sheets.rows import Cell, Merge, Money, Row, check_width
 from solver_core.formats.sheets.xlsx_parts import Handler, damaged, local
 
 Style = Callable[[float], Cell]
@@ -26,22 +27,26 @@ _PLAIN_CELL = re.compile(r'c r="([A-Z]++)\d++"(?: s="(\d++)")?+(?: t="(.)")?+(?:
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _AREA = re.compile(r"([A-Za-z]{1,3})(\d{1,7}):[A-Za-z]{1,3}(\d{1,7})")
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general', re.IGNORECASE)
+# The space that a sign would take, and the start of a locale's code.
+_NOT_SHOWN = re.compile(r"_.|\[\$")
 _BUILT_IN_FORMATS = {
     **dict.fromkeys(map(str, (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59))), "d"),
     **dict.fromkeys(("9", "10"), "%"),
+    **dict.fromkeys(("5", "6", "7", "8", "42", "44"), "$"),
 }
 
 
 def style_of(format_id: str, formats: dict[str, str], epoch: date) -> Style | None:
     """How a number format changes the meaning of a number, if it does."""
-    code = _LITERALS.sub("", formats.get(format_id, _BUILT_IN_FORMATS.get(format_id, ""))[:255]).lower()
+    written = formats.get(format_id, _BUILT_IN_FORMATS.get(format_id, ""))[:255]
+    code = _LITERALS.sub("", written).lower()
     if re.search("[dmyhs]", code):
         return partial(_day, epoch)
     if "%" in code:
         return lambda number: f"{number * 100:g}%"
     if re.fullmatch("00+", code):
         return lambda number: f"{number:0{len(code)}.0f}" if number.is_integer() else number
-    return None
+    return Money if CURRENCY.search(_NOT_SHOWN.sub("", written)) else None
 
 
 def _day(epoch: date, serial: float) -> Cell:
