@@ -273,6 +273,7 @@ def test_lines_that_may_need_no_stock_are_asked_about(column, answer):
         ("Cancel After", "", "2027-06-01"),
         ("Delivered To", "", "Gate 4"),
         ("Gross Wt", 10, 99),
+        ("Model", "X1", "X1"),
         ("Pallet Qty", 10, 99),
         ("Reorder Point", 10, 10),
     ],
