@@ -17,7 +17,7 @@ import numpy as np
 
 from benchmarks.solvers import RATIO, TARGETS, count, head, row, weeks
 from solver_core.generate import generate_instance
-from solver_core.methods.search import master_lp, simplex
+from solver_core.methods.search import column_generation, master_lp, relaxation, simplex
 from solver_core.methods.search.simplex import CONSTANT, COST_ROW
 from solver_core.problem.requests import SolveRequest
 from solver_core.solve import solve, warm_up
@@ -53,21 +53,27 @@ def record(item, request):
         masters.append(latest[id(tableau)])
         restart(tableau, *arguments)
 
-    def solving(tableau, store, costing, *arguments):
+    def solving(lp, tolerance):
+        tableau, store, costing, _ = lp
         rows_before = tableau.size[simplex.ROWS] - 1
-        ending = solve_and_separate(tableau, store, costing, *arguments)
+        ending = solve_and_separate(lp, tolerance)
         rows, columns = (tableau.size - 1).tolist()
         recording = latest[id(tableau)]
         recording.sizes += [(solved_rows, columns) for solved_rows in range(rows_before, rows + 1)]
         # Before its first pivot, a tableau is the problem itself.
         fresh = simplex.empty_tableau(rows, columns)
-        restart(fresh, store, costing, *store.used.tolist())
+        restart(fresh, store, costing, int(store.used[master_lp.PLANS]), int(store.used[master_lp.SCENARIOS]))
         recording.matrix = fresh.values[1:, 1:].copy()
         recording.least = -fresh.values[1:, CONSTANT]
         recording.cost = fresh.values[COST_ROW, 1:]
         return ending
 
-    with patch.multiple(master_lp, restart=restarting, solve_and_separate=solving):
+    # The rounds run uncompiled here, so that each of their solves can be seen.
+    with (
+        patch.object(master_lp, "restart", restarting),
+        patch.object(column_generation, "solve_and_separate", solving),
+        patch.object(relaxation, "generate_columns", column_generation.generate_columns.py_func),
+    ):
         result = solve(item, request)
     return result, [recording for recording in masters if recording.sizes]
 

@@ -10,14 +10,12 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.kernel_cache import cached_njit
-
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_IS_KERNEL = re.compile(rb"^@(bare_)?kernel", re.MULTILINE)
+_IS_KERNEL = re.compile(rb"^@(bare_|inlined_)?kernel", re.MULTILINE)
 
 
 @cache
@@ -29,6 +27,9 @@ def _sources_digest() -> str:
 
 
 def _compile(function: Function, **options: Any) -> Function:
+    # Here, so that a module that wants only the array types does not load numba.
+    from solver_core.kernel_cache import cached_njit
+
     # numba's cache misses a change to a kernel that is called from another file. It names entries by this.
     function.__qualname__ += f"_{_sources_digest()}"
     return cast(
@@ -47,3 +48,11 @@ def bare_kernel(function: Function) -> Function:
     A private one is for other kernels alone. It gets no entry from Python, which would be slow to compile.
     """
     return _compile(function, _nrt=False, no_cpython_wrapper=function.__name__.startswith("_"))
+
+
+def inlined_kernel(function: Function) -> Function:
+    """A `bare_kernel` for other kernels alone, whose code goes into theirs.
+
+    A call copies every array of every tuple that it passes, which can take longer than the work itself.
+    """
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)

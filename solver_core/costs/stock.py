@@ -111,9 +111,11 @@ class StockCost:
 
     def parts(self, cells: Ints, totals: Floats) -> tuple[Floats, Floats]:
         """The holding cost and the backorder cost of closing each of `cells`. They sum to its cost."""
-        surplus, shortfall = _surplus_and_shortfall(
-            self.functions, self._points, cells, totals[self._arrived[cells]]
-        )
+        return self.parts_at(cells, totals[self._arrived[cells]])
+
+    def parts_at(self, cells: Ints, arrived: Floats) -> tuple[Floats, Floats]:
+        """The same, with the total that has `arrived` given for each cell."""
+        surplus, shortfall = _surplus_and_shortfall(self.functions, self._points, cells, arrived)
         return self._by_cell(self.holding)[cells] * surplus, self._by_cell(self.backorder)[cells] * shortfall
 
     def net_stock(self, supply: Floats) -> Floats:

@@ -10,10 +10,12 @@ import pytest
 
 from solver_core.generate import generate_instance
 from solver_core.methods.dp.plan_dp import PlanDP
+from solver_core.methods.search import relaxation as relaxation_module
 from solver_core.methods.search import run
 from solver_core.methods.search.aimed_path import worst_with_aims
 from solver_core.methods.search.aims import aims_of, no_aims
 from solver_core.methods.search.branching import Brancher
+from solver_core.methods.search.column_generation import Goal
 from solver_core.methods.search.master import Master
 from solver_core.methods.search.polish import Polisher
 from solver_core.methods.search.relaxation import Relaxation
@@ -107,9 +109,9 @@ def search_parts(data, request, draw_aims):
 
 def root_bound(incumbent, relaxation, start):
     region = relaxation.dp.everything()
-    return relaxation.tighten(region, start, 2 * incumbent.value + 1, slack=lambda bound: 1e-6 * bound)[
-        0
-    ].bound
+    goal = Goal(cutoff=2 * incumbent.value + 1, share=0.0, at_least=1e-6)
+    bounded, _ = relaxation.tighten(region, start, goal)
+    return bounded.bound
 
 
 def check_against_optimum(draw, data, optimum_of):
@@ -154,6 +156,26 @@ def test_the_bound_and_its_tree_agree_with_plain_scenarios_on_real_items(seed, r
     draw = random.Random(f"{seed} {rules} real")
     data = with_buying_fields(draw, draw_item(draw, orders=8, rules=rules))
     check_against_optimum(draw, data, lambda request: solved(data, **request, gap=1e-7, samples=1).objective)
+
+
+@pytest.mark.parametrize("rules", [None, "minimum", "multiple"])
+@pytest.mark.parametrize("seed", range(8))
+def test_columns_from_a_core_give_the_same_bound_and_optimum(seed, rules, monkeypatch):
+    draw = random.Random(f"{seed} {rules} core")
+    data = draw_item(draw, orders=8, rules=rules)
+    data = with_buying_fields(draw, data) if seed % 2 else data
+    min_max = {"criterion": "min_max", "uncertainty": draw_budget(draw)}
+    whole = root_bound(*search_parts(data, min_max, no_aims))
+
+    def optimum_without_a_core(request):
+        with monkeypatch.context() as usual:
+            usual.setattr(relaxation_module, "_WIDE", math.inf)
+            return solved(data, **request, gap=1e-7, samples=1).objective
+
+    monkeypatch.setattr(relaxation_module, "_WIDE", 0)
+    monkeypatch.setattr(relaxation_module, "_CORE_SHARE", draw.choice([0.001, 0.1]))
+    assert root_bound(*search_parts(data, min_max, no_aims)) == pytest.approx(whole, rel=3e-6, abs=1e-6)
+    check_against_optimum(draw, data, optimum_without_a_core)
 
 
 LEVEL_ITEM = {

@@ -5,7 +5,7 @@ import pytest
 
 from solver_core.costs.convex import through_points
 from solver_core.methods.dp import curves
-from solver_core.methods.dp.curves import FIRST, LAST, LOWEST, SLOPE
+from solver_core.methods.dp.curves import FIRST, LAST, LOWEST, SLOPE, Piece
 from solver_core.methods.dp.ordering import Terms, place_order
 
 # Wide enough for a curve on 0 to 40, its mirror image, and any order before it.
@@ -40,7 +40,7 @@ class Drawing:
             if first <= last:
                 lowest = self.number(0, 12)
                 slope = self.number(-3, 3)
-                curve = curves.append(self.pool, curve, first, last, lowest, slope)
+                curve = curves.join(self.pool, curve, Piece(first, last, lowest, slope))
                 inside = (first <= X) & (last >= X)
                 values[inside] = lowest + slope * X[inside] - min(slope * first, slope * last)
             first = last + self.random.choice([1, 1, 1, 4])
@@ -76,9 +76,9 @@ def test_appended_pieces_keep_their_values():
 
 def test_points_in_line_become_one_piece():
     pool = np.empty((9, 4))
-    curve = curves.append(pool, curves.empty(0), 0.0, 3.0, 14.0, -2.0)
+    curve = curves.join(pool, curves.empty(0), Piece(0.0, 3.0, 14.0, -2.0))
     for x in (4.0, 5.0, 6.0):
-        curve = curves.append(pool, curve, x, x, 20 - 2 * x, 0.0)
+        curve = curves.join(pool, curve, Piece(x, x, 20 - 2 * x, 0.0))
     assert pool[curve.start : curve.stop].tolist() == [[0, 6, 8, -2]]
 
 
@@ -137,13 +137,15 @@ def test_placing_an_order_is_the_least_over_every_size(may_skip):
         for size in range(least, most + 1):
             landing = np.append(values[size:], np.full(size, np.inf))
             expected = np.minimum(expected, terms.setup + terms.price * size + landing)
-        draw.check(place_order(draw.pool, draw.free, after, terms, may_skip), expected)
+        for low, high in ((-60.0, 60.0), draw.span()):
+            before = place_order(draw.pool, draw.free, after, terms, may_skip, low, high)
+            draw.check(curves.clip(draw.pool, before.stop, before, low, high), within(expected, low, high))
 
 
 def test_a_small_cost_stays_exact_beside_a_huge_slope():
     pool = np.empty((9, 4))
-    steep = curves.append(pool, curves.empty(0), 0.0, 1e12, 0.1, -1e6)
-    gentle = curves.append(pool, curves.empty(steep.stop), 0.0, 2e12, 0.2, 0.0)
+    steep = curves.join(pool, curves.empty(0), Piece(0.0, 1e12, 0.1, -1e6))
+    gentle = curves.join(pool, curves.empty(steep.stop), Piece(0.0, 2e12, 0.2, 0.0))
     assert curves.value_at(pool, curves.add(pool, gentle.stop, steep, gentle), 1e12) == 0.1 + 0.2
 
 
@@ -151,7 +153,7 @@ def test_a_result_that_does_not_fit_ends_at_the_end_of_the_pool():
     terms = Terms(setup=1.0, price=0.5, least=2.0, most=9.0)
     for draw in drawings():
         after, _ = draw.curve()
-        room = (draw.free + place_order(draw.pool, draw.free, after, terms, True).stop) // 2
+        room = (draw.free + place_order(draw.pool, draw.free, after, terms, True, -60.0, 60.0).stop) // 2
         draw.pool[room:] = np.nan
-        assert place_order(draw.pool[:room], draw.free, after, terms, True).stop == room
+        assert place_order(draw.pool[:room], draw.free, after, terms, True, -60.0, 60.0).stop == room
         assert np.isnan(draw.pool[room:]).all()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver_core.compiled import Floats, bare_kernel
+from solver_core.compiled import Floats, bare_kernel, inlined_kernel
 from solver_core.costs.convex import cost_at
 from solver_core.methods.dp.curves import (
     Curve,
@@ -19,6 +19,7 @@ from solver_core.methods.dp.curves import (
 from solver_core.methods.dp.level_costs import cost_link
 from solver_core.methods.dp.ordering import place_order
 from solver_core.methods.dp.passes import (
+    DONE,
     FULL,
     SLICE,
     START,
@@ -42,18 +43,24 @@ _ROWS_PER_KEPT = 10
 
 
 @bare_kernel
+def first_curve(layout: Layout) -> int:
+    """The index at which a pass starts: that of the last link."""
+    return len(layout.cell) + len(layout.nominal) * layout.recent.following.size
+
+
+@bare_kernel
 def backward(
     layout: Layout, work: Pass, plan: Column, value: Floats, index: int, first_free: int
 ) -> tuple[int, int]:
     """Fills in the curves from `index` down: first those of the links, counted after the nodes, then `to_go`.
 
-    Returns the next index and the first free row of the pool. At the end that index is -1, and `plan` and
+    Returns the next index and the first free row of the pool. At the end that index is DONE, and `plan` and
     `value[0]` are filled in.
     """
     pool = work.pool
     nodes = len(layout.cell)
     written = 0
-    while index >= 0 and written < SLICE:
+    while index != DONE and written < SLICE:
         if index >= nodes:
             stop = cost_link(layout, work, first_free, index - nodes + START)
             if stop >= len(pool):
@@ -75,12 +82,12 @@ def backward(
             store(work.to_go, index, curve)
             first_free = curve.stop
         index -= 1
-    if index < 0:
+    if index == DONE:
         value[0], first_free = _trace(layout, work, first_free, plan)
     return index, first_free
 
 
-@bare_kernel
+@inlined_kernel
 def _cost_to_go(layout: Layout, work: Pass, first_free: int, node: int) -> Curve:
     """Bellman's equation: the cheaper of taking in the next order, and of closing the period."""
     pool = work.pool
@@ -98,7 +105,7 @@ def _cost_to_go(layout: Layout, work: Pass, first_free: int, node: int) -> Curve
         if after.start == after.stop < len(pool):
             continue
         raise_by(pool, after, work.weights.deviation * layout.deviations[cell])
-        curve = _before_order(layout, work, after, layout.arrived[cell], first, last)
+        curve = _before_order(layout, work, after, node, first, last)
         if has_memory(layout):
             curve = add(pool, curve.stop, curve, stored(work.leaving, link_of(layout, node, move)))
         result = curve if result.start == result.stop else lower(pool, curve.stop, result, curve)
@@ -109,7 +116,7 @@ def _cost_to_go(layout: Layout, work: Pass, first_free: int, node: int) -> Curve
     return result
 
 
-@bare_kernel
+@inlined_kernel
 def _after_arrival(
     layout: Layout, work: Pass, first_free: int, node: int, move: int, low: float, high: float
 ) -> Curve:
@@ -120,12 +127,15 @@ def _after_arrival(
     return add(work.pool, after.stop, after, stored(work.entering, link_of(layout, node, move)))
 
 
-@bare_kernel
-def _before_order(layout: Layout, work: Pass, after: Curve, order: int, first: int, last: int) -> Curve:
+@inlined_kernel
+def _before_order(layout: Layout, work: Pass, after: Curve, node: int, first: int, last: int) -> Curve:
     """The lower envelope over the choices `first` to `last`. `after` must be the last curve in the pool."""
     pool = work.pool
     if last == NO_ORDER:
         return after
+    order = layout.arrived[layout.cell[node]]
+    low = work.region.low[node]
+    high = work.region.high[node]
     allowed = after
     if layout.highest[order] < layout.ceiling:
         allowed = clip(pool, after.stop, after, 0.0, layout.highest[order])
@@ -136,7 +146,7 @@ def _before_order(layout: Layout, work: Pass, after: Curve, order: int, first: i
         terms = weighted_terms(layout.terms, order, choice, work.weights.orders)
         if terms.least <= terms.most:
             may_skip = skips_within and choice == BASE_TIER
-            ordering = place_order(pool, result.stop, allowed, terms, may_skip)
+            ordering = place_order(pool, result.stop, allowed, terms, may_skip, low, high)
             is_first = result.start == result.stop
             result = ordering if is_first else lower(pool, ordering.stop, result, ordering)
         elif choice == BASE_TIER:
@@ -189,7 +199,7 @@ def _trace(layout: Layout, work: Pass, first_free: int, plan: Column) -> tuple[f
     return value, first_free
 
 
-@bare_kernel
+@inlined_kernel
 def _best_order(
     layout: Layout, work: Pass, after: Curve, order: int, move: int, total: float
 ) -> tuple[float, float, int]:

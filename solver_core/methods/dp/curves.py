@@ -27,46 +27,72 @@ class Curve(NamedTuple):
     stop: int
 
 
-@bare_kernel
-def piece_value(pool: Floats, piece: int, x: float) -> float:
-    """The value at `x` of the line through one piece."""
-    slope = pool[piece, SLOPE]
-    low_end = pool[piece, FIRST] if slope >= 0 else pool[piece, LAST]
-    return float(pool[piece, LOWEST] + slope * (x - low_end))
+class Piece(NamedTuple):
+    """One row of the pool."""
+
+    first: float
+    last: float
+    lowest: float
+    slope: float
+
+
+# What follows a curve's last piece.
+_BEYOND = Piece(np.inf, np.inf, np.inf, 0.0)
+_NO_ROW = -1
 
 
 @bare_kernel
-def _write(pool: Floats, row: int, first: float, last: float, lowest: float, slope: float) -> None:
-    pool[row, FIRST] = first
-    pool[row, LAST] = last
-    pool[row, LOWEST] = lowest
-    pool[row, SLOPE] = slope
+def piece_at(pool: Floats, row: int) -> Piece:
+    # An unsigned index spares numba the check for a negative one.
+    at = np.uintp(row)
+    return Piece(pool[at, FIRST], pool[at, LAST], pool[at, LOWEST], pool[at, SLOPE])
 
 
 @bare_kernel
-def append(pool: Floats, curve: Curve, first: float, last: float, lowest: float, slope: float) -> Curve:
-    """The curve with one more piece at its right end, joined to the one before if they are in line."""
+def _write(pool: Floats, row: int, piece: Piece) -> None:
+    at = np.uintp(row)
+    pool[at, FIRST] = piece.first
+    pool[at, LAST] = piece.last
+    pool[at, LOWEST] = piece.lowest
+    pool[at, SLOPE] = piece.slope
+
+
+@bare_kernel
+def height(piece: Piece, x: float) -> float:
+    """The value at `x` of the line through a piece."""
+    return piece.lowest + piece.slope * (x - (piece.first if piece.slope >= 0 else piece.last))
+
+
+@bare_kernel
+def _part(piece: Piece, first: float, last: float) -> Piece:
+    return Piece(first, last, height(piece, first if piece.slope >= 0 else last), piece.slope)
+
+
+@bare_kernel
+def append(pool: Floats, curve: Curve, piece: Piece) -> Curve:
+    """The curve with one more piece at its right end."""
     if curve.stop >= len(pool):
         return curve
-    before = curve.stop - 1
-    if before >= curve.start and pool[before, LAST] + 1 == first:
-        # A piece of one point is in line with any slope.
-        line = pool[before, SLOPE] if first == last else slope
-        is_point = pool[before, FIRST] == pool[before, LAST]
-        if is_point or abs(pool[before, SLOPE] - line) <= _NOISE * abs(line):
-            left = piece_value(pool, before, first - 1)
-            right = lowest if slope >= 0 else lowest + slope * (first - last)
-            if abs(left + line - right) <= _NOISE * min(left, right):
-                _write(pool, before, pool[before, FIRST], last, min(pool[before, LOWEST], lowest), line)
-                return curve
-    _write(pool, curve.stop, first, last, lowest, slope)
+    _write(pool, curve.stop, piece)
     return Curve(curve.start, curve.stop + 1)
 
 
 @bare_kernel
-def _append_part(pool: Floats, curve: Curve, piece: int, first: float, last: float) -> Curve:
-    slope = pool[piece, SLOPE]
-    return append(pool, curve, first, last, piece_value(pool, piece, first if slope >= 0 else last), slope)
+def join(pool: Floats, curve: Curve, piece: Piece) -> Curve:
+    """As `append`, but a piece that is in line with the last one becomes part of it."""
+    if curve.start < curve.stop < len(pool):
+        before = piece_at(pool, curve.stop - 1)
+        # A piece of one point is in line with any slope.
+        slope = before.slope if piece.first == piece.last else piece.slope
+        is_parallel = abs(before.slope - slope) <= _NOISE * abs(slope) or before.first == before.last
+        if is_parallel and before.last + 1 == piece.first:
+            left = height(before, before.last)
+            right = height(piece, piece.first)
+            if abs(left + slope - right) <= _NOISE * min(left, right):
+                joined = Piece(before.first, piece.last, min(before.lowest, piece.lowest), slope)
+                _write(pool, curve.stop - 1, joined)
+                return curve
+    return append(pool, curve, piece)
 
 
 @bare_kernel
@@ -78,7 +104,7 @@ def empty(first_free: int) -> Curve:
 @bare_kernel
 def zero(pool: Floats, first_free: int, low: float, high: float) -> Curve:
     """Zero from `low` to `high`."""
-    return append(pool, empty(first_free), low, high, 0.0, 0.0) if low <= high else empty(first_free)
+    return append(pool, empty(first_free), Piece(low, high, 0.0, 0.0)) if low <= high else empty(first_free)
 
 
 @bare_kernel
@@ -94,7 +120,7 @@ def convex(
         if first <= last:
             anchor, cost, slope = line_before(costs, function, knot)
             lowest = cost + slope * ((first if slope >= 0 else last) - anchor)
-            result = append(pool, result, first, last, weight * lowest, weight * slope)
+            result = append(pool, result, Piece(first, last, weight * lowest, weight * slope))
             first = last + 1
         knot += 1
     return result
@@ -103,32 +129,33 @@ def convex(
 @bare_kernel
 def clip(pool: Floats, first_free: int, curve: Curve, low: float, high: float) -> Curve:
     """The part of a curve from `low` to `high`. `first_free` may be at or below the curve itself."""
-    stop = first_free
-    for piece in range(curve.start, curve.stop):
-        first = max(pool[piece, FIRST], low)
-        last = min(pool[piece, LAST], high)
-        if first <= last and stop < len(pool):
-            slope = pool[piece, SLOPE]
-            _write(pool, stop, first, last, piece_value(pool, piece, first if slope >= 0 else last), slope)
-            stop += 1
-    return Curve(first_free, stop)
+    result = empty(first_free)
+    for row in range(curve.start, curve.stop):
+        piece = piece_at(pool, row)
+        if piece.first > high:
+            break
+        first = max(piece.first, low)
+        last = min(piece.last, high)
+        if first <= last:
+            result = append(pool, result, _part(piece, first, last))
+    return result
 
 
 @bare_kernel
 def raise_by(pool: Floats, curve: Curve, amount: float) -> None:
     """Adds a constant to the curve, in place."""
-    for piece in range(curve.start, curve.stop):
-        pool[piece, LOWEST] += amount
+    if amount:
+        for row in range(curve.start, curve.stop):
+            pool[row, LOWEST] += amount
 
 
 @bare_kernel
 def mirror(pool: Floats, first_free: int, curve: Curve) -> Curve:
     """The curve of -x."""
     result = empty(first_free)
-    for piece in range(curve.stop - 1, curve.start - 1, -1):
-        result = append(
-            pool, result, -pool[piece, LAST], -pool[piece, FIRST], pool[piece, LOWEST], -pool[piece, SLOPE]
-        )
+    for row in range(curve.stop - 1, curve.start - 1, -1):
+        piece = piece_at(pool, row)
+        result = append(pool, result, Piece(-piece.last, -piece.first, piece.lowest, -piece.slope))
     return result
 
 
@@ -139,17 +166,17 @@ def add(pool: Floats, first_free: int, one: Curve, other: Curve) -> Curve:
     i = one.start
     j = other.start
     while i < one.stop and j < other.stop:
-        first = max(pool[i, FIRST], pool[j, FIRST])
-        last = min(pool[i, LAST], pool[j, LAST])
+        mine = piece_at(pool, i)
+        theirs = piece_at(pool, j)
+        first = max(mine.first, theirs.first)
+        last = min(mine.last, theirs.last)
         if first <= last:
-            slope = pool[i, SLOPE] + pool[j, SLOPE]
+            slope = mine.slope + theirs.slope
             low_end = first if slope >= 0 else last
-            lowest = piece_value(pool, i, low_end) + piece_value(pool, j, low_end)
-            result = append(pool, result, first, last, lowest, slope)
-        if pool[i, LAST] == last:
-            i += 1
-        if pool[j, LAST] == last:
-            j += 1
+            lowest = height(mine, low_end) + height(theirs, low_end)
+            result = append(pool, result, Piece(first, last, lowest, slope))
+        i += mine.last == last
+        j += theirs.last == last
     return result
 
 
@@ -160,40 +187,49 @@ def lower(pool: Floats, first_free: int, one: Curve, other: Curve) -> Curve:
     i = one.start
     j = other.start
     x = -np.inf
+    # The row that has been the lower from `since` up to x. It is written once another takes over.
+    leader = _NO_ROW
+    since = x
     while i < one.stop or j < other.stop:
-        from_i = max(pool[i, FIRST], x) if i < one.stop else np.inf
-        from_j = max(pool[j, FIRST], x) if j < other.stop else np.inf
-        if from_i == from_j:
-            last = min(pool[i, LAST], pool[j, LAST])
-            result = _append_lower(pool, result, i, j, from_i, last)
+        mine = piece_at(pool, i) if i < one.stop else _BEYOND
+        theirs = piece_at(pool, j) if j < other.stop else _BEYOND
+        my_first = max(mine.first, x)
+        their_first = max(theirs.first, x)
+        first = min(my_first, their_first)
+        if my_first == their_first:
+            is_mine, last = _lower_stretch(mine, theirs, first)
         else:
-            piece = i if from_i < from_j else j
-            last = min(pool[piece, LAST], max(from_i, from_j) - 1)
-            result = _append_part(pool, result, piece, min(from_i, from_j), last)
+            is_mine = my_first < their_first
+            last = min(mine.last, their_first - 1) if is_mine else min(theirs.last, my_first - 1)
+        row = i if is_mine else j
+        if row != leader:
+            if leader != _NO_ROW:
+                result = join(pool, result, _part(piece_at(pool, leader), since, x - 1))
+            leader = row
+            since = first
         x = last + 1
-        if i < one.stop and pool[i, LAST] < x:
-            i += 1
-        if j < other.stop and pool[j, LAST] < x:
-            j += 1
+        i += mine.last < x
+        j += theirs.last < x
+    if leader != _NO_ROW:
+        result = join(pool, result, _part(piece_at(pool, leader), since, x - 1))
     return result
 
 
 @bare_kernel
-def _append_lower(pool: Floats, curve: Curve, i: int, j: int, first: float, last: float) -> Curve:
-    """Appends the lower of pieces `i` and `j` from `first` to `last`, in two parts if they cross."""
-    left = piece_value(pool, i, first)
-    right = piece_value(pool, i, last)
-    above_left = left - piece_value(pool, j, first)
-    above_right = right - piece_value(pool, j, last)
+def _lower_stretch(one: Piece, other: Piece, first: float) -> tuple[bool, float]:
+    """Whether `one` is the lower piece at `first`, and the last x up to which that stays as it is."""
+    last = min(one.last, other.last)
+    left = height(one, first)
+    right = height(one, last)
+    above_left = left - height(other, first)
+    above_right = right - height(other, last)
     if above_left <= _NOISE * left and above_right <= _NOISE * right:
-        return _append_part(pool, curve, i, first, last)
+        return True, last
     if above_left >= -_NOISE * left and above_right >= -_NOISE * right:
-        return _append_part(pool, curve, j, first, last)
+        return False, last
     run = (last - first) / (above_left - above_right)
     crossing = first + above_left * run if abs(above_left) < abs(above_right) else last + above_right * run
-    crossing = min(max(np.floor(crossing), first), last - 1)
-    curve = _append_part(pool, curve, i if above_left < 0 else j, first, crossing)
-    return _append_part(pool, curve, j if above_left < 0 else i, crossing + 1, last)
+    return above_left < 0, min(max(np.floor(crossing), first), last - 1)
 
 
 @bare_kernel
@@ -203,12 +239,13 @@ def cheapest(
     """The least of curve(x) + price * (x - origin) from `low` to `high`, and the first x that gives it."""
     least = np.inf
     where = 0.0
-    for piece in range(curve.start, curve.stop):
-        first = max(pool[piece, FIRST], low)
-        last = min(pool[piece, LAST], high)
+    for row in range(curve.start, curve.stop):
+        piece = piece_at(pool, row)
+        first = max(piece.first, low)
+        last = min(piece.last, high)
         if first <= last:
-            x = first if pool[piece, SLOPE] + price >= 0 else last
-            value = piece_value(pool, piece, x) + price * (x - origin)
+            x = first if piece.slope + price >= 0 else last
+            value = height(piece, x) + price * (x - origin)
             if value < least:
                 least = value
                 where = x
@@ -232,12 +269,10 @@ def span_below(pool: Floats, curve: Curve, ceiling: float) -> tuple[float, float
     """The first and the last x at which the curve is at most `ceiling`."""
     low = np.inf
     high = -np.inf
-    for piece in range(curve.start, curve.stop):
-        room = ceiling - pool[piece, LOWEST]
+    for row in range(curve.start, curve.stop):
+        first, last, lowest, slope = piece_at(pool, row)
+        room = ceiling - lowest
         if room >= 0:
-            first = pool[piece, FIRST]
-            last = pool[piece, LAST]
-            slope = pool[piece, SLOPE]
             low = min(low, max(first, last - np.floor(room / -slope)) if slope < 0 else first)
             high = min(last, first + np.floor(room / slope)) if slope > 0 else last
     return low, high

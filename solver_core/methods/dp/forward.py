@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.compiled import Flags, Ints, bare_kernel
+from solver_core.compiled import Flags, Ints, bare_kernel, inlined_kernel
 from solver_core.methods.dp.curves import (
     Curve,
     add,
@@ -75,7 +75,7 @@ def forward(layout: Layout, work: Pass, fixing: Fixing, node: int, first_free: i
     return node, first_free
 
 
-@bare_kernel
+@inlined_kernel
 def _move_on(
     layout: Layout, work: Pass, fixing: Fixing, first_free: int, node: int, low: float, high: float
 ) -> int:
@@ -96,7 +96,7 @@ def _move_on(
     return first_free
 
 
-@bare_kernel
+@inlined_kernel
 def _keep(work: Pass, fixing: Fixing, first_free: int, node: int, curve: Curve) -> int:
     if curve.stop >= len(work.pool):
         return FULL
@@ -105,7 +105,7 @@ def _keep(work: Pass, fixing: Fixing, first_free: int, node: int, curve: Curve) 
     return kept.stop
 
 
-@bare_kernel
+@inlined_kernel
 def _take_in_order(layout: Layout, work: Pass, fixing: Fixing, here: Curve, node: int, move: int) -> Curve:
     """The cost so far at the node after the next arrival, by every way to it that is known by now.
 
@@ -129,7 +129,9 @@ def _take_in_order(layout: Layout, work: Pass, fixing: Fixing, here: Curve, node
         if choice != NO_ORDER:
             # Forwards an order lowers -x, just as backwards it raises x.
             curve = mirror(pool, first_free, here)
-            curve = place_order(pool, curve.stop, curve, terms, may_skip=False)
+            curve = place_order(
+                pool, curve.stop, curve, terms, False, -work.region.high[received], -work.region.low[received]
+            )
             curve = mirror(pool, curve.stop, curve)
             if curve.stop >= len(pool):
                 return curve

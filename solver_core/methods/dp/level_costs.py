@@ -7,7 +7,7 @@ or already in. So each link has a curve for entering the next level, and one for
 
 import numpy as np
 
-from solver_core.compiled import Floats, bare_kernel, kernel
+from solver_core.compiled import Floats, inlined_kernel, kernel
 from solver_core.methods.dp.curves import Curve, clip, empty, span_below, zero
 from solver_core.methods.dp.passes import START, Layout, Pass, Region, has_memory, plus_cell, store
 from solver_core.methods.dp.recent import NOT_PLACED, PLACE
@@ -32,7 +32,7 @@ def spans_of(layout: Layout, region: Region) -> Floats:
     return spans
 
 
-@bare_kernel
+@inlined_kernel
 def cost_link(layout: Layout, work: Pass, first_free: int, link: int) -> int:
     """Fills in a link's `entering` and `leaving`, and returns the first free row after them."""
     histories, moves = layout.recent.following.shape
@@ -50,7 +50,7 @@ def cost_link(layout: Layout, work: Pass, first_free: int, link: int) -> int:
     return leaving.stop
 
 
-@bare_kernel
+@inlined_kernel
 def _cost(
     layout: Layout, work: Pass, first_free: int, link: tuple[int, int, int], level: int, span: Floats
 ) -> Curve:
@@ -77,7 +77,7 @@ def _cost(
     return curve
 
 
-@bare_kernel
+@inlined_kernel
 def _entering_weight(layout: Layout, work: Pass, order: int, history: int, move: int, cell: int) -> float:
     """The weight of a cell after `order`. It is as if the next order were placed, and so might come early."""
     intervals = layout.recent.intervals
@@ -95,7 +95,7 @@ def _entering_weight(layout: Layout, work: Pass, order: int, history: int, move:
     return weight * (1 - _CANCELLATION) - moved
 
 
-@bare_kernel
+@inlined_kernel
 def _leaving_weight(layout: Layout, work: Pass, order: int, history: int, move: int, period: int) -> float:
     """What a cell before `order` gains: if that is placed it may be late, and if not it is not early."""
     if (period >= layout.nominal[order]) != (move == PLACE):
@@ -103,7 +103,7 @@ def _leaving_weight(layout: Layout, work: Pass, order: int, history: int, move: 
     return _moved(layout, work, order, layout.recent.intervals[history, 0], period)
 
 
-@bare_kernel
+@inlined_kernel
 def _moved(layout: Layout, work: Pass, order: int, interval: int, period: int) -> float:
     """The weight of the scenarios that, by aiming at this order, move `period` off its on-time cell."""
     slot = period - layout.nominal[order] + 1

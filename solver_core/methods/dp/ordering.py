@@ -5,7 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.compiled import Floats, bare_kernel
-from solver_core.methods.dp.curves import FIRST, LAST, LOWEST, SLOPE, Curve, append, empty, lower, piece_value
+from solver_core.methods.dp.curves import (
+    FIRST,
+    LOWEST,
+    Curve,
+    Piece,
+    append,
+    clip,
+    empty,
+    height,
+    join,
+    lower,
+    piece_at,
+)
 
 
 class Terms(NamedTuple):
@@ -18,58 +30,71 @@ class Terms(NamedTuple):
 
 
 @bare_kernel
-def place_order(pool: Floats, first_free: int, after: Curve, terms: Terms, may_skip: bool) -> Curve:
+def place_order(
+    pool: Floats, first_free: int, after: Curve, terms: Terms, may_skip: bool, low: float, high: float
+) -> Curve:
     """The cost-to-go before an order, from the cost-to-go `after` it: a sliding-window minimum.
 
-    Both are piecewise-linear in the total ordered, counted in steps. New pieces go into `pool` from row
-    `first_free`. With `may_skip`, not ordering is allowed too. The best order is the smallest, the largest,
-    or one that lands in a dip of `after`.
+    Both are piecewise-linear in the total ordered, counted in steps. The result holds from `low` to `high`.
+    New pieces go into `pool` from row `first_free`. With `may_skip`, not ordering is allowed too. The best
+    order is the smallest, the largest, or one that lands in a dip of `after`.
     """
-    result = _into_dips(pool, first_free, after, terms)
-    largest = _of_size(pool, result.stop, after, terms, terms.most, rising=False)
-    result = lower(pool, largest.stop, result, largest)
-    # An order of no steps is never better than none.
-    if terms.least > 0 or not may_skip:
-        smallest = _of_size(pool, result.stop, after, terms, terms.least, rising=True)
-        result = lower(pool, smallest.stop, result, smallest)
-    return lower(pool, result.stop, after, result) if may_skip else result
+    result = _into_dips(pool, first_free, after, terms, high)
+    for rising in (False, True):
+        size = terms.least if rising else terms.most
+        # An order of no steps is never better than none.
+        if size > 0 or not may_skip:
+            sized = _of_size(pool, result.stop, after, terms, size, rising, low, high)
+            if sized.start < sized.stop:
+                result = lower(pool, sized.stop, result, sized)
+    if may_skip:
+        unchanged = clip(pool, result.stop, after, low, high)
+        result = lower(pool, unchanged.stop, unchanged, result)
+    return result
 
 
 @bare_kernel
-def _of_size(pool: Floats, first_free: int, after: Curve, terms: Terms, size: float, rising: bool) -> Curve:
+def _of_size(
+    pool: Floats,
+    first_free: int,
+    after: Curve,
+    terms: Terms,
+    size: float,
+    rising: bool,
+    low: float,
+    high: float,
+) -> Curve:
     """An order of one size, on the pieces where a larger one would cost more (`rising`), or less."""
     result = empty(first_free)
-    for piece in range(after.start, after.stop):
-        slope = pool[piece, SLOPE]
-        if (slope + terms.price >= 0) == rising:
-            lowest = pool[piece, LOWEST] + terms.setup + terms.price * size
-            result = append(pool, result, pool[piece, FIRST] - size, pool[piece, LAST] - size, lowest, slope)
+    for row in range(after.start, after.stop):
+        first, last, lowest, slope = piece_at(pool, row)
+        if first - size <= high and last - size >= low and (slope + terms.price >= 0) == rising:
+            cost = lowest + terms.setup + terms.price * size
+            result = append(pool, result, Piece(first - size, last - size, cost, slope))
     return result
 
 
 @bare_kernel
 def _dips(pool: Floats, first_free: int, after: Curve, price: float) -> Curve:
-    """The local minima of after(x) + price * x, as rows that hold only x and after(x)."""
-    stop = first_free
-    for piece in range(after.start, after.stop):
-        rising = pool[piece, SLOPE] + price >= 0
-        x = pool[piece, FIRST] if rising else pool[piece, LAST]
-        value = piece_value(pool, piece, x)
-        if rising:
-            has_neighbour = piece > after.start and pool[piece - 1, LAST] == x - 1
-            is_beaten = has_neighbour and piece_value(pool, piece - 1, x - 1) <= value + price
+    """The local minima of after(x) + price * x, as pieces of one point that hold after(x)."""
+    dips = empty(first_free)
+    for row in range(after.start, after.stop):
+        piece = piece_at(pool, row)
+        if piece.slope + price >= 0:
+            x = piece.first
+            neighbour = piece_at(pool, max(row - 1, after.start))
+            is_beaten = neighbour.last == x - 1 and height(neighbour, x - 1) <= height(piece, x) + price
         else:
-            has_neighbour = piece + 1 < after.stop and pool[piece + 1, FIRST] == x + 1
-            is_beaten = has_neighbour and piece_value(pool, piece + 1, x + 1) + price < value
-        if not is_beaten and stop < len(pool):
-            pool[stop, FIRST] = x
-            pool[stop, LOWEST] = value
-            stop += 1
-    return Curve(first_free, stop)
+            x = piece.last
+            neighbour = piece_at(pool, min(row + 1, after.stop - 1))
+            is_beaten = neighbour.first == x + 1 and height(neighbour, x + 1) + price < height(piece, x)
+        if not is_beaten:
+            dips = append(pool, dips, Piece(x, x, height(piece, x), 0.0))
+    return dips
 
 
 @bare_kernel
-def _into_dips(pool: Floats, first_free: int, after: Curve, terms: Terms) -> Curve:
+def _into_dips(pool: Floats, first_free: int, after: Curve, terms: Terms, high: float) -> Curve:
     """An order up to the cheapest dip within its reach, by a monotone queue."""
     setup, price, least, most = terms
     dips = _dips(pool, first_free, after, price)
@@ -79,7 +104,7 @@ def _into_dips(pool: Floats, first_free: int, after: Curve, terms: Terms) -> Cur
     tail = dips.start
     coming = dips.start
     x = -np.inf
-    while coming < dips.stop or head < tail:
+    while x <= high and (coming < dips.stop or head < tail):
         if head == tail:
             x = pool[coming, FIRST] - most
         while coming < dips.stop and pool[coming, FIRST] - most <= x:
@@ -93,7 +118,7 @@ def _into_dips(pool: Floats, first_free: int, after: Curve, terms: Terms) -> Cur
             coming += 1
         dip = pool[head, FIRST]
         last = min(dip - least, pool[coming, FIRST] - most - 1 if coming < dips.stop else np.inf)
-        result = append(pool, result, x, last, pool[head, LOWEST] + setup + price * (dip - last), -price)
+        result = join(pool, result, Piece(x, last, pool[head, LOWEST] + setup + price * (dip - last), -price))
         x = last + 1
         if dip - least < x:
             head += 1

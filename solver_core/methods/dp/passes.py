@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.compiled import Flags, Floats, Ints, bare_kernel
+from solver_core.compiled import Flags, Floats, Ints, bare_kernel, inlined_kernel
 from solver_core.costs.convex import ConvexCosts
 from solver_core.methods.dp.curves import Curve, add, convex
 from solver_core.methods.dp.ordering import Terms
@@ -20,6 +20,8 @@ from solver_core.scenarios.lattice import NO_MOVE
 
 # In place of the first free row, once the pool has run out.
 FULL = -1
+# In place of the next curve, once a backward pass has ended.
+DONE = -1
 # The link into level 0. Its curves are stored last.
 START = -1
 # Rows written between two looks at the clock: some tens of milliseconds.
@@ -71,6 +73,17 @@ class Region(NamedTuple):
     first_choice: Ints
     last_choice: Ints
 
+    def spanning(self, other: "Region") -> "Region":
+        """The smallest region that holds both."""
+        lows = [np.where(part.low <= part.high, part.low, np.inf) for part in (self, other)]
+        highs = [np.where(part.low <= part.high, part.high, -np.inf) for part in (self, other)]
+        return Region(
+            low=np.minimum(*lows),
+            high=np.maximum(*highs),
+            first_choice=np.minimum(self.first_choice, other.first_choice),
+            last_choice=np.maximum(self.last_choice, other.last_choice),
+        )
+
 
 class Column(NamedTuple):
     """A plan on a path, as the DP finds it. For several, each array has a row for each."""
@@ -93,24 +106,24 @@ class Pass(NamedTuple):
     leaving: Ints  # by link, with a memory: the same for those before it
 
 
-@bare_kernel
+@inlined_kernel
 def has_memory(layout: Layout) -> bool:
     return bool(layout.after_arrival.shape[1] > 1)
 
 
-@bare_kernel
+@inlined_kernel
 def moves_from(layout: Layout, node: int) -> range:
     """The moves by which the next order can arrive at this node."""
     return range(0 if layout.after_arrival[node, 0] == NO_MOVE else layout.after_arrival.shape[1])
 
 
-@bare_kernel
+@inlined_kernel
 def link_of(layout: Layout, node: int, move: int) -> int:
     histories, moves = layout.recent.following.shape
     return int((layout.arrived[layout.cell[node]] * histories + layout.history[node]) * moves + move)
 
 
-@bare_kernel
+@inlined_kernel
 def choices_of(layout: Layout, region: Region, order: int, move: int) -> tuple[int, int]:
     """The first and the last choice that a move stands for in the region. There may be none."""
     first = region.first_choice[order]
@@ -120,18 +133,18 @@ def choices_of(layout: Layout, region: Region, order: int, move: int) -> tuple[i
     return (first, NO_ORDER) if move == SKIP else (max(first, BASE_TIER), last)
 
 
-@bare_kernel
+@inlined_kernel
 def stored(curves: Ints, index: int) -> Curve:
     return Curve(curves[index, 0], curves[index, 1])
 
 
-@bare_kernel
+@inlined_kernel
 def store(curves: Ints, index: int, curve: Curve) -> None:
     curves[index, 0] = curve.start
     curves[index, 1] = curve.stop
 
 
-@bare_kernel
+@inlined_kernel
 def weighted_terms(terms: Floats, order: int, choice: int, weight: float) -> Terms:
     return Terms(
         setup=weight * terms[order, choice, SETUP],

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.compiled import Flags, Ints, kernel
-from solver_core.methods.dp.backward import backward
+from solver_core.methods.dp.backward import backward, first_curve
 from solver_core.methods.dp.forward import Fixing, forward
 from solver_core.methods.dp.level_costs import spans_of
-from solver_core.methods.dp.passes import FULL, START, Column, Layout, Pass, Region, Weights, has_memory
+from solver_core.methods.dp.passes import DONE, FULL, START, Column, Layout, Pass, Region, Weights, has_memory
 from solver_core.methods.dp.recent import NO_MEMORY, PLACE, SKIP, RecentOrders
 from solver_core.methods.shared.choices import LEAST, MOST, NO_ORDER
 from solver_core.methods.shared.clock import Clock, Stopped
@@ -22,6 +22,7 @@ from solver_core.scenarios.graph import Graph, deviations, scenario_graph
 from solver_core.scenarios.lattice import NO_MOVE, Lattice
 
 _ROW_BYTES = 32
+_NO_WEIGHTS = Weights(cells=np.zeros(0), orders=0.0, path=0.0)
 
 
 class Cheapest(NamedTuple):
@@ -29,6 +30,8 @@ class Cheapest(NamedTuple):
 
     value: float  # infinite if the region is empty
     plan: Column
+    work: Pass
+    rows: int  # that it left in the pool
 
 
 class PlanDP:
@@ -93,8 +96,7 @@ class PlanDP:
         self._entering, self._leaving = np.empty((2, lattice.orders * histories * moves + 1, 2), np.int64)
         # Untouched pages cost nothing, so the DP's whole allowance is reserved at once and never copied.
         self._pool = np.empty((max(clock.memory_bytes // _ROW_BYTES, 1), 4))
-        self._latest: Pass | None = None
-        self.rows = 0  # that the latest pass left in the pool: a measure of its work
+        self.first_curve = first_curve(self.layout)
 
     def everything(self) -> Region:
         """The region of all plans that are worth a look."""
@@ -110,39 +112,33 @@ class PlanDP:
         """A region of the same DP without a memory, as one of this."""
         return region._replace(low=region.low[self._graph_node], high=region.high[self._graph_node])
 
-    def cheapest(self, region: Region, weights: Weights, dearest: float = math.inf) -> Cheapest:
-        """The best plan of `region` under `weights`. One whose value is above `dearest` may be overlooked."""
-        latest = self._latest
-        self._latest = Pass(
+    def pass_over(self, region: Region, weights: Weights = _NO_WEIGHTS, dearest: float = math.inf) -> Pass:
+        """A pass that has yet to run. All share one pool, so each overwrites the one before."""
+        return Pass(
             weights=weights,
             region=region,
             dearest=dearest,
             pool=self._pool,
             to_go=self._to_go,
-            spans=latest.spans if latest and latest.region is region else spans_of(self.layout, region),
+            spans=spans_of(self.layout, region),
             entering=self._entering,
             leaving=self._leaving,
         )
-        orders = len(region.first_choice)
-        plan = Column(np.empty(orders + 1), np.empty(orders, np.int64), np.zeros(orders, np.bool_))
-        value = np.empty(1)
-        curves = len(self._to_go) + len(self._entering)
-        sweep = partial(backward, self.layout, self._latest, plan, value)
-        self.rows = self._run(sweep, at=curves - 1, end=-1, first_free=0)
-        return Cheapest(float(value[0]), plan)
 
-    def within(self, cutoff: float) -> Region | None:
-        """After `cheapest`: a part of its region with every plan whose value is within `cutoff`, if any."""
-        assert self._latest is not None
-        whole = self._latest.region
+    def cheapest(self, region: Region, weights: Weights, dearest: float = math.inf) -> Cheapest:
+        """The best plan of `region` under `weights`. One whose value is above `dearest` may be overlooked."""
+        return self._backward(self.pass_over(region, weights, dearest))
+
+    def within(self, found: Cheapest, cutoff: float) -> Region | None:
+        """A part of the latest pass's region with every plan whose value is within `cutoff`, if any."""
+        whole = found.work.region
         region = whole._replace(low=whole.low.copy(), high=whole.high.copy())
+        work = found.work._replace(region=region)
         so_far = np.zeros_like(self._to_go)
         so_far[0] = self._entering[START]
         possible = np.zeros(self.layout.terms.shape[:2], np.bool_)
-        sweep = partial(
-            forward, self.layout, self._latest._replace(region=region), Fixing(cutoff, so_far, possible)
-        )
-        self._run(sweep, at=0, end=len(so_far), first_free=self.rows)
+        sweep = partial(forward, self.layout, work, Fixing(cutoff, so_far, possible))
+        self._run(sweep, at=0, end=len(so_far), first_free=found.rows)
         if not (region.low <= region.high)[self.layout.cell == self.layout.cell[-1]].any():
             return None
         last_choice = self._grid.last_choice - possible[:, ::-1].argmax(axis=1)
@@ -151,6 +147,14 @@ class PlanDP:
     def holds(self, region: Region, plans: Column) -> Flags:
         """Which of these plans, each on its path, lie in the region."""
         return _holds(self.layout, region, plans)
+
+    def _backward(self, work: Pass) -> Cheapest:
+        orders = len(self.layout.nominal)
+        plan = Column(np.empty(orders + 1), np.empty(orders, np.int64), np.zeros(orders, np.bool_))
+        value = np.empty(1)
+        sweep = partial(backward, self.layout, work, plan, value)
+        rows = self._run(sweep, at=self.first_curve, end=DONE, first_free=0)
+        return Cheapest(float(value[0]), plan, work, rows)
 
     def _run(self, sweep: Callable[[int, int], tuple[int, int]], at: int, end: int, first_free: int) -> int:
         while at != end:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver_core.compiled import Floats, Ints, bare_kernel, kernel
+from solver_core.compiled import Floats, Ints, inlined_kernel, kernel
 from solver_core.methods.search.aims import (
     EARLY,
     FIRST,
@@ -37,13 +37,13 @@ def worst_with_aims(
     # By cell and deviations left: the longest way on, and its first move. The last row is what NO_MOVE reads.
     ahead = np.empty((len(cell_costs) + 1, aims.most_deviations + 1))
     moves = np.empty(ahead.shape, np.int64)
-    ahead[NO_MOVE] = -np.inf
-    ahead[len(cell_costs) - 1] = 0.0
+    ahead[NO_MOVE].fill(-np.inf)
+    ahead[len(cell_costs) - 1].fill(0.0)
     aim = len(aims.table) - 1
     for cell in range(len(cell_costs) - 2, -1, -1):
-        ahead[cell] = ahead[cells.after_close[cell]]
-        ahead[cell] += cell_costs[cell]
-        moves[cell] = _CLOSE
+        for left in range(ahead.shape[1]):
+            ahead[cell, left] = cell_costs[cell] + ahead[cells.after_close[cell], left]
+            moves[cell, left] = _CLOSE
         _consider(ahead, moves, cell, _ARRIVE, cells.after_arrival[cell], aims.deviations[cell], 0.0)
         while aim >= 0 and aims.table[aim, FROM_CELL] == cell:
             to_cell = aims.table[aim, TO_CELL]
@@ -51,7 +51,7 @@ def worst_with_aims(
             _consider(ahead, moves, cell, aim, to_cell, aims.table[aim, SPENT], cost)
             aim -= 1
 
-    aimed[:] = ON_TIME
+    aimed.fill(ON_TIME)
     cell = 0
     left = aims.most_deviations
     while cells.arrived[cell] < len(arrivals):
@@ -72,7 +72,7 @@ def worst_with_aims(
     return float(ahead[0, aims.most_deviations])
 
 
-@bare_kernel
+@inlined_kernel
 def _consider(
     ahead: Floats, moves: Ints, cell: int, move: int, to_cell: int, spent: int, cost: float
 ) -> None:
@@ -82,12 +82,12 @@ def _consider(
             moves[cell, left] = move
 
 
-@bare_kernel
+@inlined_kernel
 def _is_due(cells: Cells, cell: int) -> bool:
     return bool(cells.after_arrival[cell] != NO_MOVE and cells.lateness[cell] >= 0)
 
 
-@bare_kernel
+@inlined_kernel
 def _next_on_time(cells: Cells, cell: int) -> int:
     return int(cells.after_arrival[cell] if _is_due(cells, cell) else cells.after_close[cell])
 
@@ -132,12 +132,24 @@ def _take_aim(aims: Aims, extras: Floats, aim: int, aimed: Latenesses) -> None:
     overall = np.zeros(choices)
     for order in stretch:
         for interval in range(order - first + 1, aimed.shape[1]):
-            overall += extras[order, interval, :choices]
-    usual = int(overall.argmax()) + EARLY
+            for choice in range(choices):
+                overall[choice] += extras[order, interval, choice]
+    usual = _first_largest(overall)
     for order in stretch:
         for interval in range(order - first + 1, aimed.shape[1]):
             extra = extras[order, interval, :choices]
-            if may_be(aims, order, usual) and extra[usual - EARLY] == extra.max():
-                aimed[order, interval] = usual
-            elif extra.max() > 0:
-                aimed[order, interval] = extra.argmax() + EARLY
+            worst = _first_largest(extra)
+            if may_be(aims, order, usual + EARLY) and extra[usual] == extra[worst]:
+                aimed[order, interval] = usual + EARLY
+            elif extra[worst] > 0:
+                aimed[order, interval] = worst + EARLY
+
+
+@inlined_kernel
+def _first_largest(values: Floats) -> int:
+    """`argmax`, which numba takes a second to compile."""
+    largest = 0
+    for index in range(1, len(values)):
+        if values[index] > values[largest]:
+            largest = index
+    return largest

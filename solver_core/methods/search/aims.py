@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.compiled import Floats, Ints, bare_kernel
+from solver_core.compiled import Floats, Ints, inlined_kernel
 from solver_core.methods.dp.recent import NO_MEMORY, RecentOrders, recent_orders
 from solver_core.methods.shared.incumbent import Incumbent
 from solver_core.problem.uncertainty import Uncertainty
@@ -120,13 +120,13 @@ def aims_of(lattice: Lattice, uncertainty: Uncertainty, most_late: int, longest_
     )
 
 
-@bare_kernel
+@inlined_kernel
 def slots_of(lateness: int) -> tuple[int, int]:
     """The range of slots that an order moves by being this late."""
     return (0, 1) if lateness == EARLY else (1, lateness + 1)
 
 
-@bare_kernel
+@inlined_kernel
 def extra_cost(aims: Aims, cell_costs: Floats, order: int, lateness: int) -> float:
     """What it adds to a plan with these costs of closing each cell, if one order is this late."""
     extra = 0.0
@@ -135,7 +135,7 @@ def extra_cost(aims: Aims, cell_costs: Floats, order: int, lateness: int) -> flo
     return extra
 
 
-@bare_kernel
+@inlined_kernel
 def may_be(aims: Aims, order: int, lateness: int) -> bool:
     """Whether an aim can make the order this late."""
     return lateness == ON_TIME or bool(aims.moved_cell[order, max(lateness, 0)] != NO_MOVE)

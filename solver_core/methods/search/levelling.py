@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from solver_core.methods.search.column_generation import Goal
 from solver_core.methods.search.polish import Polisher
 from solver_core.methods.search.relaxation import Relaxation
 from solver_core.methods.search.stakes import Stakes
@@ -37,21 +38,15 @@ class Levelling:
     def step(self) -> None:
         """Rounds the best mix under the limit, and lowers it."""
         incumbent = self._incumbent
-        value = incumbent.value
         dp = self._relaxation.dp
         region = self._stakes.within(dp, dp.everything(), self._limit)
-        self._start, mix = self._relaxation.tighten(
-            region,
-            self._start,
-            incumbent.cutoff,
-            slack=lambda bound: _SLACK * (value - bound),
-        )
+        self._start, mix = self._relaxation.tighten(region, self._start, Goal(incumbent.cutoff, share=_SLACK))
         if mix is None:
             self._limits_left = 0
             return
         self._polisher.round(self._start, mix)
         for plan in np.argsort(-mix.shares)[:_MAIN_PLANS]:
             self._polisher.polish(incumbent.grid.clean(mix.steps[plan]))
-        largest = max(self._stakes.of(steps).max() for steps in mix.steps)
+        largest = self._stakes.of(mix.steps).max()
         self._limit = _LOWERING * min(self._limit, largest)
         self._limits_left = self._limits_left - 1 if self._limit else 0

@@ -8,7 +8,9 @@ from solver_core.compiled import Ints
 from solver_core.costs.precision import PRECISION
 from solver_core.methods.dp.passes import Column, Region, Weights
 from solver_core.methods.dp.plan_dp import PlanDP
-from solver_core.methods.search.master import Duals, Master, Mix
+from solver_core.methods.search.column_generation import Goal
+from solver_core.methods.search.duals import plain_duals
+from solver_core.methods.search.master import Master, Mix
 from solver_core.methods.search.relaxation import Bounded, OnBound, Relaxation, ignore_bound
 from solver_core.methods.shared.choices import BASE_TIER, NO_ORDER
 from solver_core.methods.shared.clock import Clock
@@ -42,10 +44,10 @@ class Polisher:
         self._everything = self._dp.everything()
         self._tried: set[int] = set()
         # Those of the LP that gave the best plan so far.
-        self._duals = Duals(
+        self._duals = plain_duals(
             by_cell=objective.worst_weight * scenario_weights(lattice, lattice.nominal),
             moved=master.aims.nothing_moved(),
-            total=objective.worst_weight,
+            worst_price=objective.worst_weight,
         )
         self._known = master.known()
 
@@ -133,11 +135,7 @@ class Polisher:
     def _solve(
         self, objective: Objective, region: Region, start: Bounded, on_bound: OnBound = ignore_bound
     ) -> tuple[Bounded, Mix | None]:
-        value = self._incumbent.value
         gap = max(self._incumbent.gap, PRECISION)
-
-        def slack(bound: float) -> float:
-            return min(max(gap / 10 * bound, _GAIN_LEFT * (value - bound)), _COST_LEFT * bound)
-
+        goal = Goal(self._incumbent.value, share=_GAIN_LEFT, at_least=gap / 10, at_most=_COST_LEFT)
         relaxation = Relaxation(objective, self._dp, self._master)
-        return relaxation.tighten(region, start._replace(bound=0.0), value, slack, on_bound)
+        return relaxation.tighten(region, start._replace(bound=0.0), goal, on_bound)

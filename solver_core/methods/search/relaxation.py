@@ -1,8 +1,8 @@
 """The Lagrangian bound of a region of plans, raised by column generation.
 
-The worst cost of a plan is at least its cost in any weighted mix of scenarios, and that splits by level of
-the lattice. So for any duals the plan DP, as the pricing problem, gives a bound. The restricted master only
-chooses the duals.
+A pass of the DP over a wide region is slow, and most of its states are far too dear to matter. There the
+columns come from a core: the states near the cheapest plan. Its values are no bounds, so the whole region is
+priced now and then, which gives the bound and adds what the core has missed.
 """
 
 import math
@@ -11,24 +11,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.methods.dp.passes import Region, Weights
+from solver_core.costs.precision import PRECISION
+from solver_core.methods.dp.passes import Region
 from solver_core.methods.dp.plan_dp import Cheapest, PlanDP
 from solver_core.methods.search.aims import Aims
-from solver_core.methods.search.master import Duals, Known, Master, Mix
+from solver_core.methods.search.column_generation import Goal, generate_columns, slack_at, start_generation
+from solver_core.methods.search.duals import Duals, Relaxed, refund_at, weights_at
+from solver_core.methods.search.master import Known, Master, Mix
+from solver_core.methods.search.master_lp import Ending
+from solver_core.methods.shared.clock import Stopped
 from solver_core.methods.shared.objective import Objective
 
-# Dual smoothing: how far the priced duals stay towards those of the best bound, after each mispricing in a
-# row, which is a round that finds no column. The last try is on a master that is built afresh.
-_SMOOTHING = (0.6, 0.3, 0.0, 0.0)
-# The master separates scenarios only while they cost this share of its distance to the bound.
-_ROUGHNESS = 0.5
-# The master is near enough to optimal for its penalty to be what holds the bound back, at this share of the
-# bound's distance to the cutoff.
-_PENALTY_BINDS = 0.1
-# The DP's rounding error, relative to the cap. A steep price on the cap magnifies it.
-_CAP_ERROR = 2e-13
-# The work of a round beside its DP pass, in rows of the DP, for each order period.
-_ROWS_PER_ORDER = 40
+# How often in a row a master may be rebuilt because it is full, or stuck on rounding.
+_ATTEMPTS = 4
+# A region is wide if a pass over it leaves more rows than this.
+_WIDE = 8_000
+# The core has the states whose reduced cost is within this share of the bound's distance to the cutoff.
+_CORE_SHARE = 0.1
+# The core gets the work of so many passes over the whole region before the next, and then twice as many.
+_CORE_PASSES = 20
 
 OnBound = Callable[[float], None]
 
@@ -54,96 +55,116 @@ class Bounded(NamedTuple):
         return Bounded(self.bound, self.duals._replace(moved=moved), self.known._replace(aimed=aimed))
 
 
+class _Raised(NamedTuple):
+    """How column generation ended, with its best Lagrangian value and the duals that gave it."""
+
+    ending: Ending
+    bound: float
+    duals: Duals
+    rows: int = 0  # of its last pass
+
+
 class Relaxation:
     """The problem in which plans may be mixed: a `master`, and a `dp` that prices its columns."""
 
     def __init__(self, objective: Objective, dp: PlanDP, master: Master) -> None:
-        self.objective = objective
         self.dp = dp
         self.master = master
-        self._last_priced: tuple[Region, Duals] | None = None
+        self._is_wide = True  # the latest region was, and so the next is taken to be
+        self._objective = Relaxed(
+            cell_weights=objective.cell_weights,
+            best_weight=objective.best_weight,
+            worst_weight=objective.worst_weight,
+            cap=objective.cap,
+            most_deviations=dp.most_deviations,
+        )
 
     def tighten(
-        self,
-        region: Region,
-        start: Bounded,
-        cutoff: float,
-        slack: Callable[[float], float],
-        on_bound: OnBound = ignore_bound,
+        self, region: Region, start: Bounded, goal: Goal, on_bound: OnBound = ignore_bound
     ) -> tuple[Bounded, Mix | None]:
-        """Generates columns until the bound reaches `cutoff`, or is within `slack(bound)` of the master.
+        """Generates columns until the bound meets the `goal`.
 
-        Returns the master's mix too, unless the bound reached `cutoff` or rounding left the master unsolved.
+        Returns the master's mix too, unless the bound reached the cutoff or rounding left it unsolved.
         """
         master = self.master
-        # The stability centre: the duals with the best Lagrangian value in this region so far.
-        centre = start.duals
-        column = self._price(region, centre)
-        at_centre = column.value
-        if at_centre >= cutoff:
-            return start._replace(bound=at_centre), None
         inside = self.dp.holds(region, start.known.plans)
-        master.start(self.objective, self.dp, region, start.known.only(inside))
-        master.add(column.plan)
-
-        bound = max(start.bound, at_centre)
-        mispricings = 0
-        tolerance = _ROUGHNESS * min(cutoff - at_centre, abs(at_centre))
-        while bound < cutoff and (duals := master.solve(tolerance / max(centre.total, 1))):
-            on_bound(bound)
-            has_converged = not master.breaks_cap and master.value - bound <= slack(bound)
-            if has_converged or mispricings == len(_SMOOTHING):
-                if not tolerance:
-                    return Bounded(bound, centre, master.known()), master.mix()
-                # Make sure of it against every scenario.
-                tolerance = 0.0
-                continue
-            is_held_back = master.breaks_cap and master.value - at_centre <= _PENALTY_BINDS * (
-                cutoff - at_centre
-            )
-            if is_held_back and master.raise_penalty():
-                mispricings = 0
-                continue
-
-            tolerance = 0.0 if mispricings else _ROUGHNESS * max(min(master.value, cutoff) - at_centre, 0.0)
-            smoothed = duals.towards(centre, _SMOOTHING[mispricings])
-            column = self._price(region, smoothed)
-            if column.value > at_centre:
-                centre = smoothed
-                at_centre = column.value
-                bound = max(bound, at_centre)
-            mispricings = 0 if master.add(column.plan) else mispricings + 1
-            if mispricings == len(_SMOOTHING) - 1:
-                master.refresh()
-        return Bounded(bound, centre, start.known), None
+        master.start(self._objective, self.dp, region, start.known.only(inside))
+        raised = _Raised(Ending.BUSY, start.bound, start.duals)
+        if self._is_wide:
+            raised = self._generate_in_core(region, raised, goal, on_bound)
+        if raised.ending == Ending.BUSY:
+            raised = self._generate(region, raised, goal, on_bound)
+            self._is_wide = raised.rows > _WIDE
+        if raised.ending == Ending.SOLVED:
+            return Bounded(raised.bound, raised.duals, master.known()), master.mix()
+        return Bounded(raised.bound, raised.duals, start.known), None
 
     def narrow(self, region: Region, duals: Duals, cutoff: float) -> Region | None:
         """Reduced-cost fixing: the part of the region that these duals cannot put above `cutoff`."""
-        priced = self._last_priced
-        if priced is None or priced[0] is not region or priced[1] is not duals:
-            self._price(region, duals)
-        return self.dp.within(cutoff + self._refund(duals))
+        return self.dp.within(self._price(region, duals), cutoff + refund_at(self._objective, duals))
+
+    def _generate_in_core(self, region: Region, start: _Raised, goal: Goal, on_bound: OnBound) -> _Raised:
+        """Ends BUSY if a core is of no use, or of no more use."""
+        bound = start.bound
+        # The best Lagrangian value in the whole region, and the latest in the core.
+        best = start._replace(bound=-math.inf)
+        latest = start._replace(bound=math.inf)
+        core = None
+        passes = _CORE_PASSES
+        while True:
+            found = self._price(region, latest.duals)
+            value = found.value - refund_at(self._objective, latest.duals)
+            if value > best.bound:
+                best = _Raised(Ending.BUSY, value, latest.duals)
+                bound = max(bound, value)
+            if bound >= goal.cutoff:
+                return _Raised(Ending.CUT_OFF, bound, best.duals)
+            on_bound(bound)
+            ceiling = self.master.value if latest.ending == Ending.SOLVED else math.inf
+            if ceiling - bound <= slack_at(goal, bound):
+                return _Raised(Ending.SOLVED, bound, best.duals)
+            has_missed_plans = value + PRECISION * abs(value) < latest.bound
+            if found.rows <= _WIDE or not (has_missed_plans or latest.ending == Ending.BUSY):
+                break
+            near = self.dp.within(found, found.value + _CORE_SHARE * (goal.cutoff - bound))
+            if near is None:
+                break
+            core = near if core is None else core.spanning(near)
+            # Half the slack is left for what the core may miss.
+            closer = goal._replace(share=goal.share / 2, at_least=goal.at_least / 2)
+            latest = self._generate(core, best, closer, ignore_bound, most_effort=passes * found.rows)
+            passes *= 2
+        return _Raised(Ending.BUSY, bound, best.duals)
+
+    def _generate(
+        self, region: Region, start: _Raised, goal: Goal, on_bound: OnBound, most_effort: float = math.inf
+    ) -> _Raised:
+        """Runs the compiled rounds, and rebuilds the master when they ask. Ends BUSY after `most_effort`."""
+        master = self.master
+        work = self.dp.pass_over(region)
+        generation = start_generation(self.dp, goal, start.bound, start.duals)
+        state = generation.state
+        failures = 0
+        while failures < _ATTEMPTS:
+            master.clock.check()
+            effort_before = state.effort
+            ending = generate_columns(master.lp, self.dp.layout, work, generation)
+            master.effort += state.effort - effort_before
+            if ending == Ending.OUT_OF_MEMORY:
+                raise Stopped("memory_limit")
+            if ending == Ending.CUT_OFF:
+                break
+            on_bound(state.bound)
+            if ending == Ending.SOLVED or (ending == Ending.BUSY and state.effort > most_effort):
+                break
+            if ending != Ending.BUSY:
+                master.rebuild(ending)
+            if state.effort > effort_before:
+                failures = 0
+            failures += ending in (Ending.CROWDED, Ending.STUCK)
+        return _Raised(ending, state.bound, generation.centre, state.first_free)
 
     def _price(self, region: Region, duals: Duals) -> Cheapest:
-        """The pricing problem: the cheapest plan at these duals, with the Lagrangian bound as its value."""
-        objective = self.objective
-        weights = Weights(
-            cells=objective.cell_weights + duals.by_cell,
-            orders=1 - objective.worst_weight + duals.total,
-            path=objective.best_weight,
-            deviation=duals.deviation,
-            moved=duals.moved,
-        )
-        column = self.dp.cheapest(region, weights)
-        self._last_priced = (region, duals)
-        self.master.effort += self.dp.rows + _ROWS_PER_ORDER * (10 + objective.lattice.orders)
-        return column._replace(value=column.value - self._refund(duals))
-
-    def _refund(self, duals: Duals) -> float:
-        """The Lagrangian's constant: the cap and the best case's uncertainty budget, each at its price."""
-        limits = (
-            (duals.total - self.objective.worst_weight, self.objective.cap),
-            (duals.deviation, self.dp.most_deviations),
-        )
-        refund = sum(price * limit for price, limit in limits if price > 0 and limit < math.inf)
-        return refund * (1 + _CAP_ERROR)
+        found = self.dp.cheapest(region, weights_at(self._objective, duals))
+        self.master.effort += found.rows
+        return found

@@ -112,11 +112,12 @@ class _Search:
         aims = useful_aims(incumbent, len(self._plain.dp.level))
         if self.is_over or aims is None:
             return
-        region = self._plain.narrow(self._plain.dp.everything(), self._start.duals, incumbent.cutoff)
+        root_region, root = self.tree.root
+        region = self._plain.narrow(root_region, root.duals, incumbent.cutoff)
         if region is None:
             return
         aimed = self._relaxation(aims, _AIMED_DP_SHARE)
-        tree = self._tree(aimed, aimed.dp.with_histories(region), self._start.under(aims), self.tree.brancher)
+        tree = self._tree(aimed, aimed.dp.with_histories(region), root.under(aims), self.tree.brancher)
         tree.close(incumbent.cutoff)  # whatever narrowing took away
         try:
             tree.step(incumbent.raise_bound)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.compiled import Floats, Ints, bare_kernel
+from solver_core.compiled import Floats, Ints, bare_kernel, inlined_kernel
 
 TOLERANCE = 1e-11
 _SMALLEST_PIVOT = 1e-9
@@ -115,7 +115,7 @@ def read_solution(tableau: Tableau, variables: Floats, surpluses: Floats) -> Non
         _note(variables, surpluses, tableau.nonbasic[column], -max(tableau.values[COST_ROW, column], 0.0))
 
 
-@bare_kernel
+@inlined_kernel
 def _note(variables: Floats, surpluses: Floats, label: int, value: float) -> None:
     if label >= 0:
         variables[label] = value
@@ -123,7 +123,7 @@ def _note(variables: Floats, surpluses: Floats, label: int, value: float) -> Non
         surpluses[~label] = value
 
 
-@bare_kernel
+@inlined_kernel
 def _add_multiple(target: Floats, source: Floats, factor: float, count: int) -> None:
     for index in range(count):
         target[index] += factor * source[index]

@@ -15,8 +15,10 @@ from solver_core.methods.shared.incumbent import Incumbent
 from solver_core.scenarios.lattice import NO_MOVE
 
 _BISECTIONS = 14
-# An order is reckless if it has this multiple at stake of the most in the best plan.
+# An order is reckless if it has this multiple of the usual stake.
 _RECKLESS = 1.3
+# The usual stake is the best plan's highest but for so many, which a peak of demand may have forced on it.
+_OUTLIERS = 2
 # A split must leave this share of the mix on each side.
 _LEAST_SHARE = 0.02
 
@@ -32,15 +34,22 @@ class Stakes:
         self._late_cells = np.flatnonzero(is_waiting & (cells.lateness >= 0) & (cells.after_close != NO_MOVE))
 
     def of(self, steps: Floats) -> Floats:
-        """By level: what the next order has at stake, in the plan with these running totals."""
-        _, backorder_costs = self._lattice.stock_cost.parts(
-            self._late_cells, steps * self._incumbent.grid.step
-        )
-        levels = self._lattice.cells.arrived[self._late_cells]
-        return np.bincount(levels, backorder_costs, len(steps)).astype(float)
+        """By level: what the next order has at stake, with these running totals. Several plans are rows."""
+        totals = np.atleast_2d(steps) * self._incumbent.grid.step
+        plans, levels = totals.shape
+        cells = np.tile(self._late_cells, plans)
+        # The place in `totals`, row after row, of the total that each of those cells depends on.
+        places = (levels * np.arange(plans)[:, None] + self._lattice.cells.arrived[self._late_cells]).ravel()
+        _, backorder_costs = self._lattice.stock_cost.parts_at(cells, totals.ravel()[places])
+        return np.bincount(places, backorder_costs, totals.size).astype(float).reshape(steps.shape)
 
     def most_in_best_plan(self) -> float:
         return float(self.of(self._incumbent.plan.steps).max())
+
+    def usual_in_best_plan(self) -> float:
+        plan = self._incumbent.plan
+        highest = np.sort(self.of(plan.steps)[:-1][plan.quantities > 0])[-1 - _OUTLIERS :]
+        return float(highest[0]) if len(highest) else 0.0
 
     def least_totals(self, limit: float) -> Floats:
         """By level: about the least total that has no more than `limit` at stake, if the rules allow one."""
@@ -64,17 +73,17 @@ class StakeBrancher(Brancher):
     def __init__(self, incumbent: Incumbent) -> None:
         super().__init__(incumbent)
         self._stakes = Stakes(incumbent)
-        self._least_totals = self._stakes.least_totals(_RECKLESS * self._stakes.most_in_best_plan())
+        self._least_totals = self._stakes.least_totals(_RECKLESS * self._stakes.usual_in_best_plan())
         self._limits = self._stakes.of(self._least_totals)
 
     def choose(self, mix: Mix) -> Split | None:
-        usual = super().choose(mix)
-        if usual is None:
-            return None
         reckless = mix.shares @ (mix.steps < self._least_totals)
         careful = mix.shares @ (mix.steps > self._least_totals)
-        excess = mix.shares @ [np.maximum(self._stakes.of(steps) - self._limits, 0) for steps in mix.steps]
-        excess *= np.minimum(reckless, careful) > _LEAST_SHARE
+        is_divided = np.minimum(reckless, careful) > _LEAST_SHARE
+        usual = super().choose(mix)
+        if usual is None or not is_divided.any():
+            return usual
+        excess = is_divided * (mix.shares @ np.maximum(self._stakes.of(mix.steps) - self._limits, 0))
         level = int(excess.argmax())
         if not excess[level]:
             return usual

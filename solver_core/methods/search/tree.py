@@ -10,6 +10,7 @@ import numpy as np
 from solver_core.compiled import Ints
 from solver_core.methods.dp.passes import Region
 from solver_core.methods.search.branching import NOWHERE, SIDES, Brancher, Split
+from solver_core.methods.search.column_generation import Goal
 from solver_core.methods.search.master import Mix
 from solver_core.methods.search.relaxation import Bounded, OnBound, Relaxation, ignore_bound
 from solver_core.methods.shared.incumbent import Incumbent
@@ -44,13 +45,11 @@ class Leaf(NamedTuple):
     @property
     def size(self) -> int:
         """Bytes. Most arrays are shared with one sibling, which may be closed by now."""
-        duals = self.start.duals
         known = self.start.known
         arrays = (
             self.alive,
             *self.parent,
-            duals.by_cell,
-            duals.moved,
+            *self.start.duals,
             *known.plans,
             known.closed,
             known.aimed,
@@ -78,6 +77,7 @@ class Tree:
         self._open: list[Leaf] = []
         self._closed_bound = math.inf
         self.shortfall: StopReason = "precision"  # why the bound may end below the cutoff
+        self.root = (region, start)  # narrowed and bounded, once it has been split
         self._push(region, start, [None])
 
     @property
@@ -129,6 +129,8 @@ class Tree:
             slack = _SLACK
             is_intact = mix.shares @ relaxation.dp.holds(region, mix.plans) > _INTACT
             if is_intact and (split := self.brancher.choose(mix.within(region))):
+                if leaf.branch is None:
+                    self.root = (region, bounded)
                 self._push(region, bounded, [Branch(split, side, value) for side in SIDES])
                 return bounded, mix
         self.close(bounded.bound)
@@ -137,15 +139,9 @@ class Tree:
     def _tighten(
         self, region: Region, start: Bounded, slack: float, on_bound: OnBound
     ) -> tuple[Bounded, Mix | None]:
-        cutoff = self._incumbent.cutoff
+        goal = Goal(self._incumbent.cutoff, share=slack)
         others = self.bound
-        return self._relaxation.tighten(
-            region,
-            start,
-            cutoff,
-            slack=lambda bound: slack * (cutoff - bound),
-            on_bound=lambda bound: on_bound(min(bound, others)),
-        )
+        return self._relaxation.tighten(region, start, goal, lambda bound: on_bound(min(bound, others)))
 
     def close(self, bound: float) -> None:
         """Notes that some plans are in no open region, and that none of them is below `bound`."""

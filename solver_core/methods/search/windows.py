@@ -5,7 +5,7 @@ import numpy as np
 from solver_core.compiled import Ints
 from solver_core.methods.dp.passes import Region
 from solver_core.methods.search.branching import NOWHERE, Brancher
-from solver_core.methods.search.master import Duals
+from solver_core.methods.search.duals import plain_duals
 from solver_core.methods.search.polish import Polisher
 from solver_core.methods.search.relaxation import Relaxation
 from solver_core.methods.search.stakes import Stakes
@@ -74,11 +74,10 @@ class Windows:
         incumbent = self._incumbent
         start = self._polisher.start()
         # A window alone cannot trade its part of the cap with other periods, so it pays the cap's price.
-        objective = incumbent.objective.with_price_on_cap(
-            start.duals.total - incumbent.objective.worst_weight
-        )
-        scale = objective.worst_weight / start.duals.total if start.duals.total else 0.0
-        duals = Duals(start.duals.by_cell * scale, start.duals.moved, objective.worst_weight)
+        worst_price = start.duals.worst_price
+        objective = incumbent.objective.with_price_on_cap(worst_price - incumbent.objective.worst_weight)
+        scale = objective.worst_weight / worst_price if worst_price else 0.0
+        duals = plain_duals(start.duals.by_cell * scale, start.duals.moved, objective.worst_weight)
         start = start._replace(duals=duals)
         gap = incumbent.gap * self._width / self._orders / 10
         local = Incumbent(objective, incumbent.grid, gap, [incumbent.plan.steps])
