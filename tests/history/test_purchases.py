@@ -167,6 +167,18 @@ Confirmed delivery date,Line status
     "a day of cancelling": "PO,Item,Due Date,Qty,Cancelled On\n1,A,@110,60,\n2,A,@110,5,@95",
     "a deadline for every order": "PO,Item,Due Date,Qty,Cancellation Date\n1,A,@110,60,@140",
     "what was accepted": "PO,Item,Due Date,Qty,Accepted Qty\n1,A,@110,100,40",
+    "a query's table names": """
+        PORel_PONum,PODetail_PartNum,POHeader_OrderDate,PORel_DueDate,PORel_RelQty,PORel_ReceivedQty,\
+PORel_OpenRelease
+        1,A,@90,@110,100,40,True
+        2,A,@0,@20,100,70,False""",
+    "a report's table names": """
+        Purchase Line.Document No.,Purchase Line.No.,Purchase Line.Quantity,\
+Purchase Line.Quantity Received,Purchase Line.Expected Receipt Date
+        1,A,100,40,@110""",
+    "Power BI's table names": """
+        'Purchase Line'[Item No.],'Purchase Line'[Outstanding Quantity],'Purchase Line'[Due Date]
+        A,60,@110""",
     "German": """
         Bestellnummer;Artikelnummer;Bestelldatum;Liefertermin;Bestellmenge;Gelieferte Menge;Status
         1;A;@90;@110;1.060,00;1.000,00;Teilgeliefert""",

@@ -9,6 +9,8 @@ from solver_core.formats.sheets.rows import Cell, Row, cell_text, column_letters
 from solver_core.formats.words import means, mentions, plain_words, spelling
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+# "Purchase Line.Quantity" from a report writer, and "'Purchase Line'[Quantity]" from Power BI.
+_TABLE_AND_FIELD = re.compile(r"(.+)\.(\w.*)|(.+?)\[(.+)\]")
 _LONGEST = 200
 _LONGEST_QUALIFIER = 5
 
@@ -75,11 +77,24 @@ def _text(cell: Cell) -> str:
 
 
 def _spellings(title: str) -> Iterator[str]:
+    title = _without_table(title)
     for name in (title, without_prefix(title)):
         bare = _BRACKETS.sub(" ", name)
         yield spelling(name)
         yield spelling(bare)
         yield from (spelling(" ".join(start)) for start, _ in _endings(bare))
+
+
+def _without_table(title: str) -> str:
+    """Less the name of the database table that a query puts first, as in "PORel_DueDate"."""
+    table, _, field = title.partition("_")
+    if field and means(table, "table_code"):
+        return field
+    if parts := _TABLE_AND_FIELD.fullmatch(title):
+        table, field = filter(None, parts.groups())
+        if means(table, "table_code", "table_name"):
+            return field
+    return title
 
 
 def without_prefix(title: str) -> str:
