@@ -11,8 +11,8 @@ from solver_core.methods.search.stakes import Stakes
 from solver_core.methods.shared.incumbent import Incumbent
 
 # Each limit is this share of the one before.
-_LOWERING = 0.9
-_MOST_LIMITS = 30
+_LOWERING = 0.95
+_MOST_LIMITS = 60
 # The relaxation is solved until it can rise by no more than this share of its distance to the best plan.
 _SLACK = 0.1
 # So many of a mix's main plans are polished as they are.

@@ -17,8 +17,8 @@ from solver_core.scenarios.lattice import NO_MOVE
 _BISECTIONS = 14
 # An order is reckless if it has this multiple of the usual stake.
 _RECKLESS = 1.3
-# The usual stake is the best plan's highest but for so many, which a peak of demand may have forced on it.
-_OUTLIERS = 2
+# The usual stake is this quantile of the best plan's. A peak of demand may have forced the highest on it.
+_USUAL = 0.75
 # A split must leave this share of the mix on each side.
 _LEAST_SHARE = 0.02
 
@@ -48,8 +48,8 @@ class Stakes:
 
     def usual_in_best_plan(self) -> float:
         plan = self._incumbent.plan
-        highest = np.sort(self.of(plan.steps)[:-1][plan.quantities > 0])[-1 - _OUTLIERS :]
-        return float(highest[0]) if len(highest) else 0.0
+        stakes = self.of(plan.steps)[:-1][plan.quantities > 0]
+        return float(np.quantile(stakes, _USUAL)) if len(stakes) else 0.0
 
     def least_totals(self, limit: float) -> Floats:
         """By level: about the least total that has no more than `limit` at stake, if the rules allow one."""
