@@ -136,13 +136,17 @@ def _open_orders(
         reason = order_reason(verdict, instance, result.plan)
         if verdict.action == "cancel" and not notes.in_demand_file:
             reason = "The demand file has no row for this item. If that is right, nothing needs the order."
+        move_to = date_of(instance.calendar, verdict.move_to)
+        if verdict.action == "expedite" and instance.calendar and move_to and verdict.due:
+            # An order at risk from its supplier's delays must keep its date, not get a later one.
+            move_to = min(move_to, max(verdict.due, instance.calendar.start))
         yield OpenOrderAction(
             reference=verdict.receipt.reference,
             quantity=verdict.receipt.quantity,
             due=verdict.due,
             needed_by=date_of(instance.calendar, verdict.needed),
             action=verdict.action,
-            move_to=date_of(instance.calendar, verdict.move_to),
+            move_to=move_to,
             value=_value(verdict.receipt.quantity, _list_price(instance)),
             reason=reason,
         )

@@ -90,6 +90,28 @@ def test_what_could_spoil_every_order_stands_above_them():
         assert doubt in top
 
 
+def test_doubts_about_packs_and_blocked_items_stand_above_the_orders():
+    items = "Item,On hand,Price,Lead time (days),Blocked\nA,0,5,7,Yes\n"
+    page = render_run(reviewed(forecast("A"), items, "Item,Due Date,Qty,UoM\nA,2027-03-08,6,CS\n"))
+    top = page.partition('<section id="order"')[0]
+    assert "export them in one unit" in top and "may not be for buying" in top
+
+
+def test_an_order_at_risk_of_a_delay_is_asked_to_keep_its_date():
+    history = "".join(
+        f"H{week},A,{due - timedelta(weeks=2)},{due},{due + timedelta(weeks=5)},100,100\n"
+        for week in range(10, 22)
+        for due in [TODAY - timedelta(weeks=week)]
+    )
+    due = TODAY + timedelta(days=5)
+    header = "PO,Item,Order Date,Due Date,Receipt Date,Qty Ordered,Qty Received\n"
+    purchases = f"{header}{history}P1,A,{due - timedelta(weeks=2)},{due},,900,0\n"
+    [item] = reviewed(forecast("A"), ITEMS + "A,Acme,300,5,7\n", purchases).actions().items
+    [order] = item.open_orders
+    assert order.needed_by > due
+    assert (order.action, order.move_to) == ("expedite", due)
+
+
 def test_the_report_of_a_thousand_items_is_small(sample):
     page = render_run(replace(sample, items=(sample.items * 35)[:1000]))
     assert page.count("<svg") > 1000 and len(page.encode()) < 2_500_000

@@ -37,7 +37,7 @@ _HEADROOMS = (1.05, 1.2, math.inf)
 # Past this many orders a sweep takes too long to wait for, and the windows go on taking turns with the tree.
 _MOST_ORDERS_TO_SETTLE = 120
 _IDLE_SWEEPS_TO_SETTLE = 2
-# Aims cost some fifty times the work for each region, so they may leave at most this share of the gap.
+# Aims cost tens of times the work for each region, so they may leave at most this share of the gap.
 _GAP_LEFT_BY_AIMS = 0.8
 
 
