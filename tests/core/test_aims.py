@@ -17,6 +17,7 @@ from solver_core.methods.search.aims import aims_of, no_aims
 from solver_core.methods.search.branching import Brancher
 from solver_core.methods.search.column_generation import Goal
 from solver_core.methods.search.master import Master
+from solver_core.methods.search.master_lp import PLANS
 from solver_core.methods.search.polish import Polisher
 from solver_core.methods.search.relaxation import Relaxation
 from solver_core.methods.search.stakes import StakeBrancher
@@ -195,6 +196,23 @@ def test_aims_close_most_of_the_gap_on_level_costs():
     plain = root_bound(*search_parts(LEVEL_ITEM, MIN_MAX, no_aims))
     aimed = root_bound(*search_parts(LEVEL_ITEM, MIN_MAX, lambda lattice: aims_of(lattice, budget, 2, 6)))
     assert (optimum + plain) / 2 < aimed <= optimum * (1 + 1e-6)
+
+
+def test_a_master_that_starts_full_makes_room_for_its_first_column(monkeypatch):
+    incumbent, relaxation, start = search_parts(LEVEL_ITEM, MIN_MAX, no_aims)
+    expected = root_bound(incumbent, relaxation, start)
+    room = len(relaxation.master.lp.store.steps)
+    generate = relaxation_module.generate_columns
+    plans_held = []
+
+    def generating(lp, *arguments):
+        plans_held.append(lp.store.used[PLANS])
+        return generate(lp, *arguments)
+
+    monkeypatch.setattr(relaxation_module, "generate_columns", generating)
+    full = start._replace(known=start.known.only(np.zeros(room, int)))
+    assert root_bound(incumbent, relaxation, full) == pytest.approx(expected, rel=3e-6)
+    assert plans_held[0] < room
 
 
 def test_a_search_that_turns_to_aims_ends_at_the_same_optimum(monkeypatch):

@@ -134,6 +134,11 @@ class Master:
         """The mix's objective."""
         return master_lp.master_value(self._tableau, self.lp.costing)
 
+    def make_room(self) -> None:
+        """For one more plan, which the DP writes straight into the store."""
+        if self._store.used[PLANS] == self._room:
+            self.rebuild(Ending.CROWDED)
+
     def rebuild(self, reason: Ending) -> None:
         """Drops the rounding errors that have built up, and what is not in use."""
         if reason == Ending.HELD_BACK:

@@ -141,6 +141,7 @@ class Relaxation:
     ) -> _Raised:
         """Runs the compiled rounds, and rebuilds the master when they ask. Ends BUSY after `most_effort`."""
         master = self.master
+        master.make_room()
         work = self.dp.pass_over(region)
         generation = start_generation(self.dp, goal, start.bound, start.duals)
         state = generation.state
