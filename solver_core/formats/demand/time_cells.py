@@ -47,6 +47,7 @@ class Times:
     Attributes:
         unit: What the numbers count, if the sheet says.
         faults: Why a stamp is neither.
+        are_counted: Whether only the calendar's start dates them.
     """
 
     numbers: dict[int, int] = field(default_factory=dict)
@@ -54,6 +55,7 @@ class Times:
     unit: Unit | None = None
     faults: dict[int, str] = field(default_factory=dict)
     lack_years: bool = False
+    are_counted: bool = False
 
 
 def asking(

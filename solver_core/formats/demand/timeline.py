@@ -10,6 +10,7 @@ from solver_core.formats.demand.row_times import month_columns, stamps_of_rows
 from solver_core.formats.demand.spans import PAST, Shares, Span, are_monthly, calendar_for, shares_of
 from solver_core.formats.demand.time_cells import TimeCells, Times, asking
 from solver_core.formats.demand.times import read_times
+from solver_core.formats.demand.title_times import check_title_times
 from solver_core.formats.messages import Choice, bad_file, blaming, doubt, either, quoted
 from solver_core.formats.options import ImportOptions
 from solver_core.formats.sheets.table import Table
@@ -79,6 +80,8 @@ def timeline_of_rows(
         if bucket in times.faults:
             table.reject(row, f"{table.place(role, row)}: {times.faults[bucket]}")
     _refuse_other_months(cells, timeline, [table.naming("period", at) for at in month_columns(table)])
+    if times.are_counted:
+        check_title_times(table, cells)
     if times.lack_years or times.unit in ("week", "month"):
         _refuse_a_second_year(table, role, buckets)
     _warn_of_monthly_days(cells, timeline)
@@ -111,6 +114,8 @@ def timeline_of_columns(
             choices = [table.ignoring(position)]
             raise doubt(f"{table.header_place(position)}: {fault}; correct it, or {either(choices)}", choices)
     _refuse_other_months(cells, timeline)
+    if times.are_counted:
+        check_title_times(table, cells)
     _warn_of_weekends(cells, times)
     shares = {positions[index]: share for index, share in timeline.shares.items()}
     spans = {positions[index]: span for index, span in timeline.spans.items()}

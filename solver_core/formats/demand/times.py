@@ -39,6 +39,7 @@ def read_times(cells: TimeCells) -> Times:
     has_dates = bool(times.spans)
     if labels and not has_dates and are_counted(cells, labels):
         times = counted_times(cells, labels)
+        times.are_counted = True
     else:
         if not has_dates and any(label.unit is None for label in labels.values()):
             unit = unit_of_bare_numbers(cells, labels)

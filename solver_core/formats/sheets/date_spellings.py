@@ -19,7 +19,7 @@ ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 _YEARS = range(1950, 2200)
 _SERIALS = range(25_569, 73_051)  # 1970 to 2099
 _LONGEST = 80
-_MONTHS = (
+MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
 )
@@ -98,7 +98,7 @@ def month_number(word: str) -> int | None:
 @cache
 def _month_starts() -> dict[str, int]:
     months: dict[str, set[int]] = defaultdict(set)
-    for month, meaning in enumerate(_MONTHS, 1):
+    for month, meaning in enumerate(MONTHS, 1):
         for name in map(spelling, chain(*phrases()[meaning].values())):
             for length in range(_SHORTEST_MONTH, len(name) + 1):
                 months[name[:length]].add(month)

@@ -79,6 +79,11 @@ class Table:
     def title(self, key: Key) -> str:
         return self.heading(key).title or column_label(self.position(key))
 
+    def titles(self) -> list[Cell]:
+        """The cells above the header's lowest row."""
+        above = [cell for row in self.found.above for cell in row.cells.values()]
+        return above + [part for heading in self.headings.values() for part in heading.parts[:-1]]
+
     def keys(self, role: str) -> list[str]:
         """The keys of the columns of a role that takes many."""
         return [key for key in self.columns if key.partition("#")[0] == role]

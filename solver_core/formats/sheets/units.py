@@ -34,8 +34,7 @@ def header_multiple(heading: Heading) -> int:
 
 def title_multiple(table: Table) -> int:
     """What a title or a footnote says that the quantities are counted in. One about money does not."""
-    cells = [cell for row in table.found.above for cell in row.cells.values()]
-    cells += [part for heading in table.headings.values() for part in heading.parts[:-1]]
+    cells = table.titles()
     last = max(table.numbers, default=0)
     below = (own[0] for number, own in table.set_aside.items() if number > last and len(own) == 1)
     # With digits, it may be an item with nothing planned, such as "Tape 50 x 1000".
