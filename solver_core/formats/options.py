@@ -143,7 +143,8 @@ class DemandOptions(ItemTableOptions):
         None, description="Negative quantities are `returns` that cover later demand, or are the `demand`."
     )
     figures: Literal["quantities"] | None = Field(
-        None, description="Demand that is shown with a currency, or as 1.5M, is `quantities` as it stands."
+        None,
+        description="The demand is `quantities` as it stands, though a currency, an M or a title says not.",
     )
 
     @model_validator(mode="after")

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from solver_core.formats.demand.period_columns import period_stamps
 from solver_core.formats.demand.period_labels import hint_of
@@ -54,14 +55,13 @@ def _when_needed(groups: Candidates, headings: Headings, columns: Columns) -> Ca
     if asked:
         groups = [asked, [at for at in groups[0] if at not in asked], *groups[1:]]
     periods = [at for at, heading in headings.items() if heading.means("period_column")]
-    if not periods:
-        return groups
+    times = periods[:1] or [at for at in chain(*groups) if headings[at].means("plain_date", "week_ending")]
 
     def is_due(position: int) -> bool:
-        is_made_then = is_a_snapshot(
-            headings[position], columns.get(position, ()), columns.get(periods[0], ())
-        )
-        return not headings[position].means("entry_date", "row_labels") and not is_made_then
+        title = headings[position]
+        if periods and title.means("entry_date", "row_labels"):
+            return False
+        return not any(is_a_snapshot(title, columns.get(position, ()), columns.get(at, ())) for at in times)
 
     return [list(filter(is_due, group)) for group in groups]
 

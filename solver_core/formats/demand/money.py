@@ -4,15 +4,16 @@ import re
 from collections.abc import Sequence
 
 from solver_core.formats.demand.open_lines import drop_lines
-from solver_core.formats.messages import Choice, doubt, either, quoted
+from solver_core.formats.messages import Choice, either, quoted
 from solver_core.formats.options import DemandOptions
-from solver_core.formats.sheets.headings import heading
 from solver_core.formats.sheets.number_spellings import CURRENCY, is_number
-from solver_core.formats.sheets.rows import Cell, Money, cell_name
+from solver_core.formats.sheets.rows import Cell, Money
 from solver_core.formats.sheets.table import Key, Table
 from solver_core.formats.words import means
 
-_QUANTITIES = [Choice(option="figures", value="quantities", label="The figures are quantities as they stand")]
+AS_THEY_STAND = [
+    Choice(option="figures", value="quantities", label="The figures are quantities as they stand")
+]
 # SAP's metres have a space before the M.
 _MILLIONS = re.compile(r"\dMM?$")
 
@@ -31,19 +32,17 @@ def drop_rows_of_money(table: Table) -> None:
     drop_lines(table, [row for row in rows if items[row] in counted], "holds another figure than the demand")
 
 
-def refuse_money(table: Table, amounts: Sequence[Key], options: DemandOptions, *, is_wide: bool) -> None:
-    """Asks where a title or a cell of the columns `amounts` shows a currency, or an M as in 1.5M."""
+def refuse_money(table: Table, amounts: Sequence[Key], options: DemandOptions) -> None:
+    """Asks where a cell of the columns `amounts` shows a currency, or an M as in 1.5M."""
     if options.figures:
         return
-    if is_wide:
-        _refuse_a_title_in_money(table)
     for key in amounts:
         faults = {cell: fault for cell in set(table.column(key)) if (fault := _fault_of(cell))}
         for row in table.rows_with(key, faults) if faults else ():
             cell = table.column(key)[row]
             if fault := _fault_of(cell):
-                message = f"{table.place(key, row)}: {quoted(cell)} {fault}, {either(_QUANTITIES)}"
-                table.reject(row, message, _QUANTITIES)
+                message = f"{table.place(key, row)}: {quoted(cell)} {fault}, {either(AS_THEY_STAND)}"
+                table.reject(row, message, AS_THEY_STAND)
 
 
 def _fault_of(cell: Cell | None) -> str | None:
@@ -56,15 +55,3 @@ def _fault_of(cell: Cell | None) -> str | None:
     if _MILLIONS.search(cell) and is_number(cell):
         return "may be millions; write them out, or if M is the unit"
     return None
-
-
-def _refuse_a_title_in_money(table: Table) -> None:
-    """Such as "Forecast in EUR". Above order lines, the header of the quantities says enough."""
-    for row in table.found.above:
-        for position, cell in row.cells.items():
-            title = heading((cell,))
-            if title.means("demand", "demand_guess") and title.mentions("currency"):
-                message = (
-                    f"cell {cell_name(row.number, position)}: {quoted(cell)} says that the figures are money"
-                )
-                raise doubt(f"{message}; if they are quantities, {either(_QUANTITIES)}", _QUANTITIES)

@@ -72,6 +72,22 @@ def drop_other_measures(table: Table, *, is_wide: bool) -> None:
         drop_lines(table, rows, "holds another figure than the demand")
 
 
+def refuse_both_directions(table: Table) -> None:
+    """A list of movements has what comes in beside what goes out, and only a column tells them apart."""
+    for position in table.unread():
+        values = sample(table.cells[position])
+        if not 1 < len(values) <= _FEW_KINDS or is_vouched_for(table, position, values):
+            continue
+        outward = [cell for cell in values if means(cell, "outward")]
+        has_both = outward and any(means(cell, "inward") for cell in values)
+        if has_both or table.headings[position].means("debit_or_credit"):
+            kinds = [outward] if has_both else [[cell] for cell in values]
+            choices = [table.keeping(position, kind) for kind in kinds]
+            choices.append(table.ignoring(position, "Add them all up"))
+            message = f"{table.header_place(position)} has rows for {listed(values)}, so some goods come in"
+            raise doubt(f"{message}; {either(choices)}", choices)
+
+
 def drop_rows_of_no_item(table: Table) -> None:
     """In a wide sheet, "Average" or "Capacity" may stand where the items do."""
     if "item" not in table.columns or table.layout.roles["item"].named:

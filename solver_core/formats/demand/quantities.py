@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, pairwise
 
 from solver_core.formats.demand.timeline import Timeline
 from solver_core.formats.messages import Choice, bad_file, doubt, either, quoted
 from solver_core.formats.options import DemandOptions
 from solver_core.formats.sheets.contents import sample
-from solver_core.formats.sheets.headings import heading
+from solver_core.formats.sheets.headings import Heading, heading
 from solver_core.formats.sheets.number_spellings import QUANTITY_UNITS
 from solver_core.formats.sheets.numbers import Numbers
 from solver_core.formats.sheets.rows import Cell
@@ -29,6 +29,8 @@ NEGATIVE_CHOICES = [
     Choice(option="negative", value="demand", label="The negative quantities are the demand"),
     Choice(option="negative", value="returns", label="They are goods that come back"),
 ]
+# Dates this many days apart stand for more than one such period.
+_NEXT_LENGTH_DAYS = {"day": 7, "workday": 7, "week": 28, "month": 89}
 
 
 def settle_quantity_roles(table: Table) -> None:
@@ -66,15 +68,26 @@ def _check_stock_quantity(table: Table) -> None:
 def refuse_rates(table: Table, timeline: Timeline) -> None:
     """Running totals, and a rate for another time than its row's, are not what falls due in that row."""
     title = table.heading("demand")
-    per = header_time_unit(title)
-    # What is dated by the day may stand for any length of time.
-    units: set[str | None] = {span.unit for span in timeline.spans.values() if span.unit != "day"}
-    units |= set() if timeline.spans else {timeline.period}
-    is_a_rate = per not in (None, "period") and not units <= {per, None}
-    if (title.mentions("cumulative") or is_a_rate) and not table.layout.roles["demand"].named:
+    if (title.mentions("cumulative") or is_a_rate(title, timeline)) and not table.layout.roles[
+        "demand"
+    ].named:
         choices = [table.naming("demand", "demand")]
         message = f"{table.header_place('demand')} is not the quantity of its row's period"
         raise doubt(f"{message}; convert it, or to read it as it stands, {either(choices)}", choices)
+
+
+def is_a_rate(title: Heading, timeline: Timeline) -> bool:
+    """Whether a header counts by another length of time than the sheet's rows or columns stand for."""
+    per = "day" if title.means("daily_rate") else header_time_unit(title)
+    if per is None or per == "period":
+        return False
+    if not timeline.spans:
+        return timeline.period not in (per, None)
+    # What is dated by the day may stand for any length of time, up to the next date.
+    days = sorted({span.first for span in timeline.spans.values() if span.unit == "day"})
+    closest = min(((later - earlier).days for earlier, later in pairwise(days)), default=0)
+    units = {span.unit for span in timeline.spans.values()}
+    return closest >= _NEXT_LENGTH_DAYS[per] or not units <= {per, "day"}
 
 
 def find_unit_column(table: Table) -> None:
@@ -176,7 +189,8 @@ class DemandUnits:
     def __init__(self, table: Table, keys: Sequence[Key]) -> None:
         self._table = table
         self._in_cells = {key: units for key in keys if (units := suffixes(table, key))}
-        self._in_header = next(filter(None, (header_unit(table.heading(key)) for key in keys)), None)
+        titles = [title for cell in table.titles() if (title := heading((cell,))).means("demand")]
+        self._in_header = next(filter(None, map(header_unit, [*map(table.heading, keys), *titles])), None)
         self._converting = [key for key in ("stock_quantity", "factor") if key in table.columns]
         self._is_in_stock_units = "demand" in table.columns and table.heading("demand").means(
             "stock_quantity"

@@ -1,4 +1,4 @@
-"""An order line with a row for each of its dates, and its whole quantity written on every one."""
+"""An order line that has several rows, with its whole quantity written on every one."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -7,6 +7,22 @@ from solver_core.formats.messages import doubt, either, quoted
 from solver_core.formats.options import DecimalMark
 from solver_core.formats.sheets.numbers import Numbers, read_numbers
 from solver_core.formats.sheets.table import Table
+
+
+def refuse_doubled_lines(table: Table) -> None:
+    """Asks where a numbered line stands twice in every cell, as after pasting two exports together."""
+    if table.layout.roles["demand"].named or not (table.has_heading("order_number") and _line_numbers(table)):
+        return
+    for rows in _split_lines(table):
+        first: dict[Hashable, int] = {}
+        for row in rows:
+            twin = first.setdefault(tuple(cells[row] for cells in table.cells.values()), row)
+            if twin != row:
+                choices = [table.naming("demand", "demand")]
+                message = (
+                    f"{table.place('demand', row)}: the row repeats row {table.numbers[twin]} in every cell"
+                )
+                raise doubt(f"{message}; delete it, or to count both, {either(choices)}", choices)
 
 
 def refuse_repeated_quantities(table: Table, mark: DecimalMark | None) -> None:

@@ -13,6 +13,7 @@ from solver_core.formats.demand.open_lines import (
     drop_other_measures,
     drop_rows_of_no_item,
     drop_settled_lines,
+    refuse_both_directions,
 )
 from solver_core.formats.demand.outline import unfold_outline
 from solver_core.formats.demand.past import (
@@ -32,7 +33,7 @@ from solver_core.formats.demand.quantities import (
     settle_quantity_roles,
     signed_as_demand,
 )
-from solver_core.formats.demand.schedule_lines import refuse_repeated_quantities
+from solver_core.formats.demand.schedule_lines import refuse_doubled_lines, refuse_repeated_quantities
 from solver_core.formats.demand.spans import PAST
 from solver_core.formats.demand.stacking import (
     refuse_item_of_sums,
@@ -41,6 +42,7 @@ from solver_core.formats.demand.stacking import (
     refuse_unmarked_subtotals,
 )
 from solver_core.formats.demand.timeline import Timeline, time_role, timeline_of_columns, timeline_of_rows
+from solver_core.formats.demand.title_figures import refuse_other_figures
 from solver_core.formats.demand.unknown_columns import refuse_unknown_columns
 from solver_core.formats.demand.wide import (
     demand_columns,
@@ -125,12 +127,13 @@ def read_demand(
         table, [*_amounts(table, columns, overdue), *fields, *breaks.figures()], is_wide=bool(columns)
     )
     if not columns:
+        refuse_doubled_lines(table)
         refuse_repeated_quantities(table, options.decimal)
         refuse_unknown_columns(table, options.decimal)
         drop_lines_with_nothing_open(table, options.decimal)
     elif "year" in table.columns:
         columns = with_years(table, columns)
-    refuse_money(table, _amounts(table, columns, overdue), options, is_wide=bool(columns))
+    refuse_money(table, _amounts(table, columns, overdue), options)
     numbers = _read_figures(table, _amounts(table, columns, overdue), fields, breaks, options)
     if columns:
         demand = _wide_demand(table, columns, overdue, numbers, options, limits.max_periods)
@@ -211,6 +214,7 @@ def _keep_demand_rows(table: Table, figures: list[Key], *, is_wide: bool) -> Non
     if not table.numbers:
         raise bad_file(f"has no demand under the header in row {table.header.number}")
     drop_other_measures(table, is_wide=is_wide)
+    refuse_both_directions(table)
     drop_settled_lines(table)
     find_unit_column(table)
     drop_rows_of_money(table)
@@ -250,6 +254,7 @@ def _wide_demand(
         del timeline.shares[position]
         table.use(position, "subtotal, not read", again=True)
     refuse_false_periods(table, columns, timeline)
+    refuse_other_figures(table, timeline, options)
     title = title_multiple(table)
     quantities: dict[Key, Numbers] = {
         at: in_units(table, at, numbers[at], title) for at in (*timeline.shares, *overdue)

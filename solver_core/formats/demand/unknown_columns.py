@@ -18,6 +18,8 @@ from solver_core.formats.words import means, spelling
 
 _NO_PARTS = ("money", "price", "currency", "no_progress", "percent", "forecast", "no_demand", "code")
 _BINARY = {None, "0", "1", 0.0, 1.0}
+# What a column may be or do, and the answers that would read it so.
+_Suspicion = tuple[str, list[Choice]]
 
 
 class _Line(NamedTuple):
@@ -34,11 +36,14 @@ def refuse_unknown_columns(table: Table, mark: DecimalMark | None) -> None:
             raise doubt(f"{table.header_place(position)} may {what}; {either(choices)}", choices)
 
 
-def _suspicions(table: Table, position: int, mark: DecimalMark | None) -> Iterator[tuple[str, list[Choice]]]:
+def _suspicions(table: Table, position: int, mark: DecimalMark | None) -> Iterator[_Suspicion]:
     title = table.headings[position]
     if _is_numbered_like(table, position, "demand"):
         yield "be more demand, which needs rows of its own", []
-    if title.means("line_detail", "orders") or is_forecast(table):
+    if is_forecast(table):
+        yield from _changes_to_a_forecast(table, position, mark)
+        return
+    if title.means("line_detail", "orders"):
         return
     are_numbers = mostly(table.cells[position], is_number) and not set(table.cells[position]) <= _BINARY
     is_a_mark = not are_numbers and _marks_some_rows(table, position)
@@ -56,6 +61,22 @@ def _suspicions(table: Table, position: int, mark: DecimalMark | None) -> Iterat
     elif are_numbers and not any(map(title.mentions, _NO_PARTS)) and _is_a_part(table, position, mark):
         choices = [table.naming(role, position) for role in ("delivered", "open")]
         yield "be what is delivered, or what is open", choices
+
+
+def _changes_to_a_forecast(table: Table, position: int, mark: DecimalMark | None) -> Iterator[_Suspicion]:
+    """Orders that stay within their forecast are taken to be part of it."""
+    title = table.headings[position]
+    is_known = title.means("forecast_change", "forecast_consumed", "orders")
+    if not is_known or title.means("order_number") or table.layout.roles["demand"].named:
+        return
+    numbers = read_numbers(table, [table.positions["demand"], position], mark, lenient=True)
+    rows = [(forecast or 0, figure) for forecast, figure in zip(*numbers.values(), strict=True) if figure]
+    if rows and title.means("forecast_change"):
+        yield "change the forecast, which needs a column of the final one", []
+    if rows and title.means("forecast_consumed") and not table.columns.keys() & {"open", "delivered"}:
+        yield "be what is already met of the forecast", [table.naming("delivered", position)]
+    if title.means("orders") and any(ordered > forecast for forecast, ordered in rows):
+        yield "be more demand than the forecast", [table.naming("demand", position)]
 
 
 def _is_numbered_like(table: Table, position: int, role: str) -> bool:
