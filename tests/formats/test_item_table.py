@@ -211,3 +211,33 @@ def test_money_in_bare_thousands_is_refused(header):
 )
 def test_what_an_unread_column_may_change_is_said(text, code):
     assert code in [warning.code for warning in table(f"Item,{text}").warnings]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "consequence"),
+    [
+        ("Backordered", 120, "so the demand must hold it"),
+        ("Sperrbestand", 120, "so the stock on hand must not hold it"),
+        ("Transit time (days)", 35, "was not added to the lead time"),
+        ("Expiry date", "2027-01-15", "so all stock counts"),
+    ],
+)
+def test_a_figure_that_a_plan_leaves_out_has_a_warning_of_its_own(header, cell, consequence):
+    def cautions(cell):
+        read = table(f"Item;On Hand;{header} / A;300;{cell}")
+        return [warning.message for warning in read.warnings if warning.code == "not_planned_for"]
+
+    [message] = cautions(cell)
+    assert message.startswith("cell C2")
+    assert consequence in message
+    assert cautions(0) == []
+
+
+def test_a_transit_time_can_be_added_as_the_warning_says():
+    read = table("Item;On Hand;Transit time (days) / A;300;35", columns="receiving_days=Transit time (days)")
+    assert read.buying["A"].receiving_days == 35
+
+
+def test_purchases_that_are_given_as_the_items_are_refused_as_such():
+    with pytest.raises(ValidationError, match="give it as the purchases"):
+        table("PO;Item;Supplier;Order date;Qty ordered;Qty received / 7;A;Acme;2027-02-20;100;0")

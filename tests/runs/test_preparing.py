@@ -330,3 +330,8 @@ def test_open_orders_are_held_against_the_item_tables_packs(columns, cells, orde
 def test_an_item_that_is_bought_in_packs_is_ordered_in_whole_ones():
     items = "Item,Standard Cost,Lead time (days),UoM,Purchase UoM,Conversion Factor\nA,5,7,EA,BOX,24\n"
     assert prepared(forecast("A"), items).instances[0].order_multiple == 24
+
+
+def test_packs_that_only_the_title_of_the_demand_names_are_an_assumption():
+    run = prepared("Forecast in cases\n" + forecast("A"), ITEMS + "A,Acme,0,5,7\n")
+    assert assumed(run).get("unit") == ["A"]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 
 from solver_core.formats.demand.layout import is_a_snapshot
-from solver_core.formats.demand.open_lines import demands_and_others, is_vouched_for
+from solver_core.formats.demand.open_lines import demands_and_others
 from solver_core.formats.demand.period_labels import Hint, read_label
 from solver_core.formats.messages import doubt, either, quoted
 from solver_core.formats.sheets.contents import is_date, mostly, sample
@@ -111,7 +111,7 @@ def refuse_unlike_rows(table: Table, buckets: Sequence[int]) -> None:
     times = list(zip(items, buckets, strict=True)) if buckets else items
     for position in table.unread():
         title = table.headings[position]
-        if is_vouched_for(table, position, table.distinct(position)):
+        if table.is_vouched_for(position, table.distinct(position)):
             continue
         if title.means("variant"):
             _refuse_differences(table, position, items)

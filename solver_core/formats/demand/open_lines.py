@@ -9,8 +9,8 @@ from solver_core.formats.sheets.headings import heading
 from solver_core.formats.sheets.numbers import read_numbers
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.statuses import read_states, state_of, states_by_column
-from solver_core.formats.sheets.table import Key, Table
-from solver_core.formats.words import means, spelling, with_a_word_for
+from solver_core.formats.sheets.table import Table
+from solver_core.formats.words import means, with_a_word_for
 
 _REASONS = {"cancelled": "is cancelled", "closed": "is closed", "draft": "is only a draft or a quotation"}
 _ONCE_AN_ITEM = (
@@ -60,14 +60,14 @@ def drop_other_measures(table: Table, *, is_wide: bool) -> None:
         table.use(position, "kind of figure")
         rest = [cell for cell in values if cell not in others]
         is_unknown = len(rest) > 1 and (is_wide or title.means("measure") or rest != demands)
-        if (not rest or is_unknown) and not is_vouched_for(table, position, rest):
+        if (not rest or is_unknown) and not table.is_vouched_for(position, rest):
             choices = [table.keeping(position, [cell]) for cell in dict.fromkeys(demands + rest) or values]
             choices.append(table.ignoring(position, "Add them all up"))
             message = (
                 f"{table.header_place(position)} has rows for {listed(values)}, and only the demand is wanted"
             )
             raise doubt(f"{message}; {either(choices)}", choices)
-        others = [cell for cell in others if not is_vouched_for(table, position, [cell])]
+        others = [cell for cell in others if not table.is_vouched_for(position, [cell])]
         rows = table.rows_with(position, others)
         drop_lines(table, rows, "holds another figure than the demand")
 
@@ -76,7 +76,7 @@ def refuse_both_directions(table: Table) -> None:
     """A list of movements has what comes in beside what goes out, and only a column tells them apart."""
     for position in table.unread():
         values = sample(table.cells[position])
-        if not 1 < len(values) <= _FEW_KINDS or is_vouched_for(table, position, values):
+        if not 1 < len(values) <= _FEW_KINDS or table.is_vouched_for(position, values):
             continue
         outward = [cell for cell in values if means(cell, "outward")]
         has_both = outward and any(means(cell, "inward") for cell in values)
@@ -103,19 +103,11 @@ def drop_rows_of_no_item(table: Table) -> None:
         raise doubt(f"{message}; {either(choices)}", choices)
 
 
-def is_vouched_for(table: Table, key: Key, cells: Collection[Cell | None]) -> bool:
-    """Whether the caller has asked by `keep_rows` for the rows with just such cells."""
-    for header, values, negated in table.options.row_filters():
-        if not negated and table.called("keep_rows", header)[0] == table.position(key):
-            return {spelling(cell) for cell in cells} <= {spelling(value.strip()) for value in values}
-    return False
-
-
 def drop_settled_lines(table: Table) -> None:
     """Drops what a status or a mark says is not owed. It rejects a line whose status is not known."""
     _find_unnamed_status(table)
     for key in table.keys("status"):
-        if is_vouched_for(table, key, table.distinct(key)) and "partial" not in map(
+        if table.is_vouched_for(key, table.distinct(key)) and "partial" not in map(
             state_of, table.distinct(key)
         ):
             position = table.positions[key]
@@ -165,7 +157,7 @@ def _find_unnamed_status(table: Table) -> None:
         if title.means("line_kind"):
             drafts = {cell for cell, state in states.items() if state == "draft"}
             rows = table.rows_with(position, drafts)
-            drop_lines(table, () if is_vouched_for(table, position, drafts) else rows, _REASONS["draft"])
+            drop_lines(table, () if table.is_vouched_for(position, drafts) else rows, _REASONS["draft"])
         if title.means("open_flag") and all(means(cell, "yes", "no") for cell in values):
             table.use(position, "mark of an open line")
             noes = {cell for cell in values if means(cell, "no")}
@@ -186,7 +178,7 @@ def _find_unnamed_status(table: Table) -> None:
 
 def _refuse_rows_with(table: Table, position: int, cells: Sequence[Cell]) -> None:
     cells = cells[:_FEW_KINDS]
-    if cells and not is_vouched_for(table, position, cells):
+    if cells and not table.is_vouched_for(position, cells):
         choices = [
             table.keeping(position, cells, negated=True),
             table.ignoring(position, "Plan for all rows"),
@@ -200,7 +192,7 @@ def _refuse_rows_with(table: Table, position: int, cells: Sequence[Cell]) -> Non
 def _reject_unclear(table: Table, key: str, *, has_rest: bool) -> None:
     states = {cell: state_of(cell) for cell in table.distinct(key)}
     unknown = [cell for cell, state in states.items() if state == "unknown"]
-    if is_vouched_for(table, key, unknown):
+    if table.is_vouched_for(key, unknown):
         unknown = []
     if unknown and len(states) == 1 and None not in table.columns[key]:
         message = f"every row has the status {quoted(unknown[0])}, which was taken to be open"

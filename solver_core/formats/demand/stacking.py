@@ -5,7 +5,6 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
 
-from solver_core.formats.demand.open_lines import is_vouched_for
 from solver_core.formats.messages import doubt, either, quoted
 from solver_core.formats.options import LONGEST_TEXT
 from solver_core.formats.sheets.body import second_table
@@ -41,7 +40,7 @@ def refuse_second_table(table: Table, buckets: Sequence[int]) -> None:
         supplies = {title for title in table.distinct(position) if mentions(title, "supply")}
         if supplies and titles[0] not in supplies and (titles[0] is None or names_a_kind):
             row = next(row for row, title in enumerate(titles) if title in supplies) if row is None else row
-        if row is not None and not is_vouched_for(table, position, table.distinct(position)):
+        if row is not None and not table.is_vouched_for(position, table.distinct(position)):
             title_row = table.title_rows[position][table.numbers[row]]
             header_row = next((at for at in table.body.repeats if title_row < at < table.numbers[row]), None)
             choices = [table.ignoring(position, "Add up both")]

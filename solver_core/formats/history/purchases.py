@@ -9,6 +9,7 @@ from solver_core.estimates.orders import Delivery, OpenOrder
 from solver_core.formats.history.balances import counts_what_came
 from solver_core.formats.history.columns import QUANTITY_ROLES, purchase_layout
 from solver_core.formats.history.dates import is_no_date
+from solver_core.formats.history.doubtful import check_open_lines
 from solver_core.formats.history.ledger import NEGATIVE, Ledger, Owed, settle
 from solver_core.formats.history.line import Line
 from solver_core.formats.history.lines import read_lines
@@ -68,6 +69,7 @@ def read_purchases(
     faults = _faults(table, lines, owed)
     table.note_dropped([line.row for line, _ in owed if not line.item], "is open but names no item")
     owed = [entry for entry in owed if entry.line.item and entry.line.item not in faults]
+    check_open_lines(table, [line for line, _ in owed])
     _warn_of_history(table, ledger)
     _warn_of_sites(table)
     _warn_of_open_lines(table, [line for line, _ in owed], today)

@@ -3,9 +3,18 @@
 from collections.abc import Mapping
 
 from solver_core.formats.messages import listed, quoted
+from solver_core.formats.sheets.contents import is_date
 from solver_core.formats.sheets.number_spellings import readings
 from solver_core.formats.sheets.table import Table
 from solver_core.formats.words import means
+
+# By the meaning of a column's header, what follows from not reading it.
+_CONSEQUENCES = {
+    "spoken_for": "was not taken off the stock, so the demand must hold it",
+    "unfit_stock": "was not taken off the stock, so the stock on hand must not hold it",
+    "further_time": "was not added to the lead time; to add it, name it `receiving_days` with `columns`",
+    "expiry": "was not read, so all stock counts and an order may outlast it; a maximum stock limits orders",
+}
 
 
 def warn_of_unread_columns(table: Table, rows: Mapping[str, list[int]]) -> None:
@@ -15,6 +24,7 @@ def warn_of_unread_columns(table: Table, rows: Mapping[str, list[int]]) -> None:
             message = f"the prices are in {listed(table.distinct(position))}, and were not converted"
             table.warnings.add("mixed_currencies", message)
         _warn_of_items_not_bought(table, position, rows)
+        _warn_of_consequences(table, position)
     if "initial_stock" in table.columns:
         _warn_of_repeated_stock(table, rows)
 
@@ -28,6 +38,16 @@ def _warn_of_items_not_bought(table: Table, position: int, rows: Mapping[str, li
     if names := [name for name, own in rows.items() if table.cells[position][own[0]] in marks]:
         message = f"{quoted(heading.title)} says that {listed(names)} may not be for buying"
         table.warnings.add("not_bought", f"{message}; all are planned like the others", heading.title)
+
+
+def _warn_of_consequences(table: Table, position: int) -> None:
+    """Only where a cell holds a figure or a date: "Blocked" may also stand above ticks."""
+    heading = table.headings[position]
+    for meaning in filter(heading.means, _CONSEQUENCES):
+        figures = (cell for cell in table.distinct(position) if is_date(cell) or any(readings(cell).values()))
+        if figure := next(figures, None):
+            message = f"{table.first_place(position, figure)}: {quoted(figure)} {_CONSEQUENCES[meaning]}"
+            table.warnings.add("not_planned_for", message, heading.title)
 
 
 def _warn_of_repeated_stock(table: Table, rows: Mapping[str, list[int]]) -> None:

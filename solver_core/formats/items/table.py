@@ -102,6 +102,7 @@ def read_item_table(
     """
     table = read_table(content, with_known_items(item_layout(options), is_known), options, limits, Warnings())
     table.faults = {}
+    _refuse_purchases(table)
     breaks = find_break_columns(table)
     fields = [key for key in _FIGURES if key in table.columns]
     figures: list[Key] = [*fields, *breaks.figures()]
@@ -138,6 +139,13 @@ def _without_buying(item: SheetItem) -> SheetItem:
     return replace(
         item, fields={key: value for key, value in item.fields.items() if key not in BUYING_FIELDS}
     )
+
+
+def _refuse_purchases(table: Table) -> None:
+    """The files are easily swapped. With a stock, a price or a lead time, it may be both tables in one."""
+    has_orders = table.has_heading("purchase_number") and table.has_heading("purchase_quantity")
+    if has_orders and not table.columns.keys() & {"initial_stock", "lead_time", "unit_cost"}:
+        raise bad_file("seems to list purchase orders, and no stock or prices; give it as the purchases")
 
 
 def _refuse_unknown_stock(table: Table) -> None:

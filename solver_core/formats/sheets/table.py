@@ -124,6 +124,13 @@ class Table:
             raise no_such_column(option, name, self.headings, self.header.number)
         return positions
 
+    def is_vouched_for(self, key: Key, cells: Collection[Cell | None]) -> bool:
+        """Whether the caller has asked by `keep_rows` for the rows with just such cells."""
+        for header, values, negated in self.options.row_filters():
+            if not negated and self.called("keep_rows", header)[0] == self.position(key):
+                return {spelling(cell) for cell in cells} <= {spelling(value.strip()) for value in values}
+        return False
+
     def place(self, key: Key, index: int) -> str:
         row = self.numbers[index]
         position = self.position(key)
