@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.formats.sheets import WEEKS, answers, by_period
+from tests.formats.sheets import WEEKS, answers, by_period, lines, refused
 
 WIDE = "Item;2027-W01;2027-W02 / A;10;25"
 
@@ -80,3 +80,40 @@ def test_an_order_line_that_stands_twice_is_asked_about():
 def test_the_day_on_which_a_forecast_was_made_is_not_its_date():
     text = two_weeks("Forecast Date;Qty", "2027-01-04;10", "2027-01-04;25")
     assert by_period(text, WEEKS) == {"A": {1: 10, 2: 25}}
+
+
+def test_percentiles_are_not_periods():
+    text = "Item;Date;P10;P50;P90 / A;2027-01-04;5;10;15"
+    assert "Name the column with `demand_column`" in refused(lines(text), defaults=WEEKS)
+    assert by_period(text, WEEKS, demand_column="P50") == {"A": {1: 10}}
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "answer"),
+    [
+        ("Inactive", "False", "True", "columns=cancelled_flag=Inactive"),
+        ("Active", "X", "", "keep_rows=Active=X"),
+    ],
+)
+def test_a_forecast_that_may_be_switched_off_is_asked_about(header, first, second, answer):
+    _, results = answers(two_weeks(f"Forecast;{header}", f"10;{first}", f"25;{second}"))
+    assert results[answer] == {"A": {1: 10}}
+    assert results[f"ignore_columns={header}"] == {"A": {1: 10, 2: 25}}
+
+
+def test_a_factor_beside_a_wide_forecast_is_asked_about():
+    header = "Item;Conversion Factor;2027-W01;2027-W02"
+    _, results = answers(f"{header} / A;12;4;6 / B;;1;2")
+    assert results == {
+        "columns=factor=Conversion Factor": {"A": {1: 48, 2: 72}, "B": {1: 1, 2: 2}},
+        "ignore_columns=Conversion Factor": {"A": {1: 4, 2: 6}, "B": {1: 1, 2: 2}},
+    }
+    assert by_period(f"{header} / A;1;4;6", WEEKS) == {"A": {1: 4, 2: 6}}
+
+
+@pytest.mark.parametrize("sheet", [WIDE, two_weeks("Qty", 10, 25)])
+@pytest.mark.parametrize("footer", ["Exported data exceeded the allowed volume.", ";; / ... 500 more rows"])
+def test_an_export_that_says_it_was_cut_short_is_asked_about(sheet, footer):
+    message, results = answers(f"{sheet} / {footer}")
+    assert "so rows are missing" in message
+    assert list(results.values()) == [{"A": {1: 10, 2: 25}}]

@@ -401,3 +401,9 @@ def test_a_remark_or_a_second_revision_is_pointed_out(text, message):
     assert any(
         message in warning.message and "cell E3" in warning.message for warning in purchases(text).warnings
     )
+
+
+def test_purchases_that_say_they_were_cut_short_are_refused():
+    text = "PO,Item,Qty,Due Date\n1,A,60,@110\nResults truncated at 1 row"
+    assert "so rows are missing" in refused(text, reader=purchases)
+    assert owed(text, rows="1-2") == [("A", 60, 110)]

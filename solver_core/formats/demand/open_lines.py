@@ -159,9 +159,7 @@ def _find_unnamed_status(table: Table) -> None:
             rows = table.rows_with(position, drafts)
             drop_lines(table, () if table.is_vouched_for(position, drafts) else rows, _REASONS["draft"])
         if title.means("open_flag") and all(means(cell, "yes", "no") for cell in values):
-            table.use(position, "mark of an open line")
-            noes = {cell for cell in values if means(cell, "no")}
-            drop_lines(table, table.rows_with(position, noes), _REASONS["closed"])
+            _drop_rows_not_marked_open(table, position)
             continue
         ends = ("cancelled",) if title.means("item_kind") else ("cancelled", "closed")
         settled = [cell for cell, state in states.items() if state in ends]
@@ -174,6 +172,18 @@ def _find_unnamed_status(table: Table) -> None:
         _refuse_rows_with(
             table, position, settled or with_a_word_for(table.texts(position), "status_cancelled")
         )
+
+
+def _drop_rows_not_marked_open(table: Table, position: int) -> None:
+    """Where no cell says no, a blank may: SAP marks an active version with X, and leaves the others empty."""
+    values = table.distinct(position)
+    noes = {cell for cell in values if means(cell, "no")}
+    if values and not noes and None in table.cells[position]:
+        choices = [table.keeping(position, values), table.ignoring(position, "Plan for all rows")]
+        message = f"{table.first_place(position, None)} is empty, which may mean that the row is not owed"
+        raise doubt(f"{message}; {either(choices)}", choices)
+    table.use(position, "mark of an open line")
+    drop_lines(table, table.rows_with(position, noes), _REASONS["closed"])
 
 
 def _refuse_rows_with(table: Table, position: int, cells: Sequence[Cell]) -> None:

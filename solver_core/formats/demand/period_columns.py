@@ -24,6 +24,7 @@ _SHORT_YEAR = re.compile(r"(\d\d?)[./-]([2-4]\d)")
 _TWO_YEARS = re.compile(r"20(\d\d)[/-](?:20)?(\d\d)")
 _YEAR = re.compile(r"(?<![\d./-])(\d{4})(?![\d./-])")
 _DASH = re.compile(r" ?[-\u2013] ?| (?:to|bis|au|al|t/m) ")
+_PERCENTILE = re.compile(r"P\d\d?")
 _FINENESS = {"quarter": 0, "month": 1, None: 2, "period": 2, "week": 3, "day": 4, "workday": 4}
 _DATE = 5
 _LONGEST_MEASURE = 4
@@ -77,6 +78,8 @@ def period_columns(headings: Headings) -> dict[int, PeriodColumn]:
     # A title such as "Forecast March 2027" also covers the items, and is no row of the header.
     if any(heading(headings[at].parts[-1:]).means(*_ITEMS) for at in found):
         return {}
+    if _are_percentiles([column.stamp for column in found.values()]):
+        return {}
     found = _with_the_current_period(found, headings)
     bare = {at: int(cell_text(column.stamp.cell)) for at, column in found.items() if _is_bare(column.stamp)}
     if not _counts_on(list(bare.values())):
@@ -116,6 +119,12 @@ def _with_the_current_period(found: dict[int, PeriodColumn], headings: Headings)
                 current = column._replace(stamp=column.stamp._replace(cell=cell))
                 return dict(sorted((found | {position - 1: current}).items()))
     return found
+
+
+def _are_percentiles(stamps: list[Stamp]) -> bool:
+    """P10, P50 and P90 are forecasts of one period."""
+    texts = {cell_text(stamp.cell).upper() for stamp in stamps}
+    return "P50" in texts and texts.isdisjoint(("P49", "P51")) and all(map(_PERCENTILE.fullmatch, texts))
 
 
 def _is_bare(stamp: Stamp) -> bool:

@@ -137,9 +137,16 @@ def open_quantities(table: Table, numbers: Mapping[Key, Numbers]) -> Numbers:
         rows = zip(left, numbers["stock_quantity"], numbers["demand"], strict=True)
         left = [rest * abs(base / whole) if rest and base and whole else rest for rest, base, whole in rows]
         left = [rest and round(rest, 9) for rest in left]
-    elif "factor" in numbers and not table.heading(key).means("stock_quantity"):
-        left = [rest and rest * (factor or 1) for rest, factor in zip(left, numbers["factor"], strict=True)]
+    elif not table.heading(key).means("stock_quantity"):
+        left = converted(left, numbers.get("factor"))
     return _with_returns(table, left)
+
+
+def converted(quantities: Numbers, factors: Numbers | None) -> Numbers:
+    """In the unit of the stock, if the sheet has a column of conversion factors."""
+    if factors is None:
+        return quantities
+    return [own and own * (factor or 1) for own, factor in zip(quantities, factors, strict=True)]
 
 
 def _less(whole: Decimal | None, part: Decimal | None) -> Decimal | None:

@@ -26,6 +26,7 @@ from solver_core.formats.demand.past import (
 from solver_core.formats.demand.period_columns import PeriodColumn
 from solver_core.formats.demand.quantities import (
     DemandUnits,
+    converted,
     find_unit_column,
     in_units,
     open_quantities,
@@ -48,6 +49,7 @@ from solver_core.formats.demand.wide import (
     demand_columns,
     overdue_columns,
     refuse_false_periods,
+    settle_factor,
     subtotal_columns,
     with_years,
 )
@@ -75,7 +77,14 @@ from solver_core.formats.sheets.tidy import tidy
 from solver_core.formats.sheets.units import title_multiple
 from solver_core.problem.limits import Limits
 
-_ONLY_IN_ROWS = ("period", "date", "demand", "scheduled_receipts", "delivered_on", *LINE_FIGURES)
+_ONLY_IN_ROWS = (
+    "period",
+    "date",
+    "demand",
+    "scheduled_receipts",
+    "delivered_on",
+    *(key for key in LINE_FIGURES if key != "factor"),
+)
 _MAY_BE_NONE = (
     "safety_stock",
     "max_stock",
@@ -163,6 +172,7 @@ def read_demand(
 
 
 def _period_columns(table: Table, options: ImportOptions) -> dict[int, PeriodColumn]:
+    settle_factor(table)
     for key in (key for key in _ONLY_IN_ROWS if key in table.columns):
         table.unassign(key)
     if "year" in table.columns and not mostly(table.columns["year"], is_number):
@@ -175,7 +185,7 @@ def _period_columns(table: Table, options: ImportOptions) -> dict[int, PeriodCol
 
 def _amounts(table: Table, columns: Mapping[int, PeriodColumn], overdue: list[int]) -> list[Key]:
     """The columns that tell how much is asked for."""
-    return [*columns, *overdue] or [key for key in ("demand", *LINE_FIGURES) if key in table.columns]
+    return [*columns, *overdue, *(key for key in ("demand", *LINE_FIGURES) if key in table.columns)]
 
 
 def _read_figures(
@@ -257,7 +267,8 @@ def _wide_demand(
     refuse_other_figures(table, timeline, options)
     title = title_multiple(table)
     quantities: dict[Key, Numbers] = {
-        at: in_units(table, at, numbers[at], title) for at in (*timeline.shares, *overdue)
+        at: converted(in_units(table, at, numbers[at], title), numbers.get("factor"))
+        for at in (*timeline.shares, *overdue)
     }
     signed = signed_as_demand(table, quantities, options)
     refuse_unmarked_subtotals(table, signed)

@@ -42,7 +42,6 @@ def _suspicions(table: Table, position: int, mark: DecimalMark | None) -> Iterat
         yield "be more demand, which needs rows of its own", []
     if is_forecast(table):
         yield from _changes_to_a_forecast(table, position, mark)
-        return
     if title.means("line_detail", "orders"):
         return
     are_numbers = mostly(table.cells[position], is_number) and not set(table.cells[position]) <= _BINARY
@@ -52,7 +51,7 @@ def _suspicions(table: Table, position: int, mark: DecimalMark | None) -> Iterat
         yield "mark lines that need nothing from stock", [table.keeping(position, marks, negated=True)]
     if is_a_mark and title.mentions("withdrawn"):
         yield "mark the lines that are cancelled", [table.naming("cancelled_flag", position)]
-    if table.columns.keys() & {"open", "delivered"}:
+    if table.columns.keys() & {"open", "delivered"} or is_forecast(table):
         return
     if title.mentions("status_closed") and title.mentions("percent"):
         yield "say how much is delivered, which needs a column of the open quantity", []

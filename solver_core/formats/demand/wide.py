@@ -16,7 +16,7 @@ from solver_core.formats.messages import Choice, bad_file, doubt, either, listed
 from solver_core.formats.options import DemandOptions
 from solver_core.formats.sheets.contents import mostly
 from solver_core.formats.sheets.headings import Heading, heading
-from solver_core.formats.sheets.number_spellings import is_number
+from solver_core.formats.sheets.number_spellings import is_number, readings
 from solver_core.formats.sheets.numbers import Numbers
 from solver_core.formats.sheets.table import Key, Table
 from solver_core.formats.sheets.totals import is_the_sum
@@ -167,6 +167,17 @@ def _refuse_strays(table: Table, columns: Mapping[int, PeriodColumn]) -> None:
             choices = [table.ignoring(position)]
             message = f"{table.header_place(position)} stands among the periods, and is none that can be read"
             raise doubt(f"{message}; write it as the others are, or {either(choices)}", choices)
+
+
+def settle_factor(table: Table) -> None:
+    """Beside a forecast, a factor may convert its quantities, or only tell how they were worked out."""
+    if "factor" not in table.columns or table.layout.roles["factor"].named:
+        return
+    if any(set(readings(cell).values()) - {0, 1} for cell in table.distinct("factor")):
+        choices = [table.naming("factor", "factor"), table.ignoring("factor")]
+        message = f"{table.header_place('factor')} may convert each row to the stock's unit"
+        raise doubt(f"{message}; {either(choices)}", choices)
+    table.unassign("factor")
 
 
 def refuse_false_periods(table: Table, columns: Mapping[int, PeriodColumn], timeline: Timeline) -> None:

@@ -12,7 +12,7 @@ from solver_core.formats.sheets.number_spellings import is_number, readings
 from solver_core.formats.sheets.rows import Cell
 from solver_core.formats.sheets.sections import read_sections
 from solver_core.formats.sheets.table import Table
-from solver_core.formats.sheets.tidy import keep_chosen_rows
+from solver_core.formats.sheets.tidy import keep_chosen_rows, refuse_a_cut_export
 from solver_core.formats.sheets.totals import beside_total
 from solver_core.formats.words import means, spelling
 
@@ -28,6 +28,7 @@ def tidy_orders(table: Table) -> None:
     undated = _undated(table, dates)
     totals = _totals(table, undated, figures)
     notes = {row for row in undated - totals if _is_a_note(table, row, figures)}
+    refuse_a_cut_export(table, notes)
     read_sections(table, notes)
     labels = [table.position(key) for key in _LABELS if key in table.columns]
     own = [table.position(key) for key in (*figures, *_never_repeated(table, notes | totals))]

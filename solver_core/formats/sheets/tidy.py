@@ -1,16 +1,16 @@
 """Makes a table tidy: each row stands by itself, and none is a title, a note or a total."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
-from solver_core.formats.messages import listed, quoted
+from solver_core.formats.messages import Choice, doubt, either, listed, quoted
 from solver_core.formats.sheets.blanks import fill_blanks
 from solver_core.formats.sheets.number_spellings import is_number
 from solver_core.formats.sheets.rows import Cell, cell_text
 from solver_core.formats.sheets.sections import read_sections
 from solver_core.formats.sheets.table import Key, Table
 from solver_core.formats.sheets.totals import find_totals
-from solver_core.formats.words import means, spelling
+from solver_core.formats.words import means, mentions, spelling
 from solver_core.problem.fields import refusal
 
 _PROSE = re.compile(r"^#|[^\W\d]{2} [^\W\d]{2}|: |^\D+$")
@@ -28,6 +28,7 @@ def tidy(table: Table, labels: Sequence[Key], figures: Sequence[Key], time: Key 
     figures = [table.position(key) for key in figures if isinstance(key, int) or key in table.columns]
     timeless = set() if time is None else set(table.rows_with(time, {None}))
     notes = _notes(table, figures, time)
+    refuse_a_cut_export(table, notes)
     unwanted = read_sections(table, notes)
     labels = [table.position(key) for key in labels if isinstance(key, int) or key in table.columns]
     fill_blanks(table, labels, figures, notes)
@@ -55,6 +56,17 @@ def _notes(table: Table, figures: Sequence[Key], time: Key | None) -> set[int]:
     if all(_is_a_unit(column[0]) for column in table.columns.values()) and _has_units(table, figures):
         notes.add(0)
     return notes
+
+
+def refuse_a_cut_export(table: Table, notes: Collection[int]) -> None:
+    """Some programs stop at so many rows, and say so in the last one."""
+    last = len(table.numbers) - 1
+    for cell in table.filled_cells(last) if last in notes else ():
+        if mentions(cell, "cut_short"):
+            number = table.numbers[last]
+            choices = [Choice(option="rows", value=f"1-{number - 1}", label="Plan with the rows that it has")]
+            message = f"row {number} says {quoted(cell)}, so rows are missing; export them all"
+            raise doubt(f"{message}, or {either(choices)}", choices)
 
 
 def _is_prose(cell: Cell | None) -> bool:
