@@ -407,3 +407,9 @@ def test_purchases_that_say_they_were_cut_short_are_refused():
     text = "PO,Item,Qty,Due Date\n1,A,60,@110\nResults truncated at 1 row"
     assert "so rows are missing" in refused(text, reader=purchases)
     assert owed(text, rows="1-2") == [("A", 60, 110)]
+
+
+def test_open_orders_with_an_empty_item_column_are_refused():
+    text = "PO,Item,Goods,Qty,Due Date\n1,,A,60,@110"
+    assert 'the column "Item" names no item' in refused(text, reader=purchases)
+    assert owed(text, columns="item=Goods") == [("A", 60, 110)]

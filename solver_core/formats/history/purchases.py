@@ -66,6 +66,10 @@ def read_purchases(
     lines = read_lines(table, today, only_history=False)
     ledger = settle(lines)
     owed = sorted([*ledger.owed, *_not_yet_received(ledger, today)], key=lambda entry: entry.line.row)
+    if owed and not table.distinct("item"):
+        raise bad_file(
+            f"the column {quoted(table.title('item'))} names no item; set `columns` to one that does"
+        )
     faults = _faults(table, lines, owed)
     table.note_dropped([line.row for line, _ in owed if not line.item], "is open but names no item")
     owed = [entry for entry in owed if entry.line.item and entry.line.item not in faults]
