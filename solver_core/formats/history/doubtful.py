@@ -1,6 +1,6 @@
 """Open lines whose other columns say that their goods may never come into stock."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Hashable, Mapping
 
 from solver_core.formats.history.line import Line
 from solver_core.formats.messages import doubt, either, quoted
@@ -9,20 +9,21 @@ from solver_core.formats.sheets.table import Table
 from solver_core.formats.words import means, with_a_word_for
 
 
-def check_open_lines(table: Table, lines: Collection[Line]) -> None:
-    """Asks about a mark, which an option can filter by. A remark or a revision gets a warning."""
-    indices = {number: index for index, number in enumerate(table.numbers)}
-    by_index = {indices[line.row]: line for line in lines}
+def check_open_lines(table: Table, lines: Mapping[int, Line]) -> None:
+    """Asks about a mark, which an option can filter by. A remark or a revision gets a warning.
+
+    `lines` are the open ones, by their index in the table.
+    """
     kinds = [table.position(key) for key in table.keys("kind")]
     for position in (*table.unread(), *kinds):
-        _refuse_marks(table, position, by_index)
+        _refuse_marks(table, position, lines)
     for position in table.unread():
-        _warn_of_remarks(table, position, by_index)
+        _warn_of_remarks(table, position, lines)
         if table.headings[position].means("order_revision"):
-            _warn_of_revisions(table, position, by_index)
+            _warn_of_revisions(table, position, lines)
 
 
-def _refuse_marks(table: Table, position: int, lines: dict[int, Line]) -> None:
+def _refuse_marks(table: Table, position: int, lines: Mapping[int, Line]) -> None:
     heading = table.headings[position]
     if heading.means("not_from_stock"):
         meaning = "yes"
@@ -41,7 +42,7 @@ def _refuse_marks(table: Table, position: int, lines: dict[int, Line]) -> None:
         raise doubt(f"{table.place(position, index)}: {message}; {either(choices)}", choices)
 
 
-def _warn_of_remarks(table: Table, position: int, lines: dict[int, Line]) -> None:
+def _warn_of_remarks(table: Table, position: int, lines: Mapping[int, Line]) -> None:
     cells = table.cells[position]
     texts = list({cell for index in lines if isinstance(cell := cells[index], str)})
     remarks = set(with_a_word_for(texts, "status_cancelled"))
@@ -50,17 +51,12 @@ def _warn_of_remarks(table: Table, position: int, lines: dict[int, Line]) -> Non
         table.warnings.add("cancelled_in_a_note", f"{message}, and counts as on its way")
 
 
-def _warn_of_revisions(table: Table, position: int, lines: dict[int, Line]) -> None:
+def _warn_of_revisions(table: Table, position: int, lines: Mapping[int, Line]) -> None:
     first: dict[Hashable, Cell | None] = {}
     for index, line in lines.items():
         revision = table.cells[position][index]
-        if (
-            line.reference
-            and first.setdefault((line.reference, line.position, line.item), revision) != revision
-        ):
-            message = (
-                f"{table.place(position, index)}: order {quoted(line.reference)} is open in two revisions"
-            )
-            table.warnings.add(
-                "repeated_line", f"{message}, and each counts; export only the last", "revision"
-            )
+        order_line = (line.reference, line.position, line.item)
+        if line.reference and first.setdefault(order_line, revision) != revision:
+            place = table.place(position, index)
+            message = f"{place}: order {quoted(line.reference)} is open in two revisions, and each counts"
+            table.warnings.add("repeated_line", f"{message}; export only the last", "revision")

@@ -1,7 +1,7 @@
 """The purchases of a weekly run: what came when, and what is still owed."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -73,11 +73,13 @@ def read_purchases(
     faults = _faults(table, lines, owed)
     table.note_dropped([line.row for line, _ in owed if not line.item], "is open but names no item")
     owed = [entry for entry in owed if entry.line.item and entry.line.item not in faults]
-    check_open_lines(table, [line for line, _ in owed])
+    indices = {number: index for index, number in enumerate(table.numbers)}
+    open_lines = {indices[line.row]: line for line, _ in owed}
+    check_open_lines(table, open_lines)
     _warn_of_history(table, ledger)
     _warn_of_sites(table)
-    _warn_of_open_lines(table, [line for line, _ in owed], today)
-    units = _units(table, owed)
+    _warn_of_open_lines(table, open_lines, today)
+    units = _units(table, open_lines)
     open_orders = [
         OpenOrder(
             reference=line.reference or f"row {line.row}",
@@ -164,10 +166,9 @@ def _warn_of_sites(table: Table) -> None:
             table.warnings.add("several_sites", f"{message}; `keep_rows` can choose one")
 
 
-def _warn_of_open_lines(table: Table, lines: list[Line], today: date) -> None:
-    indices = {number: index for index, number in enumerate(table.numbers)}
-    copies = Counter(line._replace(row=0) for line in lines if line.reference)
-    for line in lines:
+def _warn_of_open_lines(table: Table, lines: Mapping[int, Line], today: date) -> None:
+    copies = Counter(line._replace(row=0) for line in lines.values() if line.reference)
+    for index, line in lines.items():
         if line.due < today - _LONG_OVERDUE if line.due else (line.ordered or today) < today - _YEAR:
             message = (
                 f"row {line.row} has been open since {line.due or line.ordered}, and counts as on its way"
@@ -178,26 +179,24 @@ def _warn_of_open_lines(table: Table, lines: list[Line], today: date) -> None:
                 "repeated_line", f"the open line in row {line.row} stands again, and each counts"
             )
         for key in table.keys("due")[:1] if line.due is None else ():
-            cell = table.columns[key][indices[line.row]]
+            cell = table.columns[key][index]
             if cell is not None and not is_no_date(cell) and not spelled(cell).days:
                 message = f"{quoted(cell)} is no date, so the lead time says when the order is due"
-                table.warnings.add("unreadable_due_date", f"{table.place(key, indices[line.row])}: {message}")
+                table.warnings.add("unreadable_due_date", f"{table.place(key, index)}: {message}")
 
 
-def _units(table: Table, owed: list[Owed]) -> dict[int, frozenset[str]]:
+def _units(table: Table, lines: Mapping[int, Line]) -> dict[int, frozenset[str]]:
     """By row: from the column of units, else the quantities' headers, and from behind their numbers."""
     keys = [key for key in QUANTITY_ROLES if key in table.columns]
     in_cells = {key: suffixes(table, key) for key in keys}
     # "Qty (units)" may stand above kilograms too.
     in_headers = {header_unit(table.heading(key)) for key in keys} - {PIECE}
-    indices = {number: index for index, number in enumerate(table.numbers)}
     units = {}
-    for line, _ in owed:
+    for index, line in lines.items():
         if line.is_converted:
             message = f"the packs in row {line.row} were converted to the unit of the stock"
             table.warnings.add("scaled", message, "packs")
             continue
-        index = indices[line.row]
         named = [table.columns["unit"][index]] if "unit" in table.columns else [*in_headers]
         named += [in_cells[key].get(table.columns[key][index]) for key in keys]
         units[line.row] = frozenset(unit_name(printable(unit)) for unit in named if unit is not None)
