@@ -117,3 +117,8 @@ def test_an_export_that_says_it_was_cut_short_is_asked_about(sheet, footer):
     message, results = answers(f"{sheet} / {footer}")
     assert "so rows are missing" in message
     assert list(results.values()) == [{"A": {1: 10, 2: 25}}]
+
+
+def test_the_answer_for_a_cut_export_keeps_the_table_that_was_chosen():
+    _, results = answers(f"Item;2027-W01;2027-W02 / B;1;2 / ;; / {WIDE} / ... 500 more rows", rows="4-")
+    assert results == {"rows=4-5": {"A": {1: 10, 2: 25}}}

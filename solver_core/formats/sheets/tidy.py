@@ -64,7 +64,8 @@ def refuse_a_cut_export(table: Table, notes: Collection[int]) -> None:
     for cell in table.filled_cells(last) if last in notes else ():
         if mentions(cell, "cut_short"):
             number = table.numbers[last]
-            choices = [Choice(option="rows", value=f"1-{number - 1}", label="Plan with the rows that it has")]
+            first = (table.options.rows or "").partition("-")[0].strip() or 1
+            choices = [Choice(option="rows", value=f"{first}-{number - 1}", label="Plan with these rows")]
             message = f"row {number} says {quoted(cell)}, so rows are missing; export them all"
             raise doubt(f"{message}, or {either(choices)}", choices)
 
