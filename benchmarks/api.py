@@ -35,11 +35,9 @@ def latency(site, client):
 
 async def read_status(port, path, pause):
     """A read is due every `pause` seconds, and is timed from then, so that a backlog counts."""
-    request, started, times = (
-        f"GET {path} HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n".encode(),
-        time.perf_counter(),
-        [],
-    )
+    request = f"GET {path} HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n".encode()
+    started = time.perf_counter()
+    times = []
 
     async def connection(number):
         reader, writer = await asyncio.open_connection("127.0.0.1", port)

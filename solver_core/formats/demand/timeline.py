@@ -80,8 +80,7 @@ def timeline_of_rows(
         if bucket in times.faults:
             table.reject(row, f"{table.place(role, row)}: {times.faults[bucket]}")
     _refuse_other_months(cells, timeline, [table.naming("period", at) for at in month_columns(table)])
-    if times.are_counted:
-        check_title_times(table, cells)
+    check_title_times(table, cells, times)
     if times.lack_years or times.unit in ("week", "month"):
         _refuse_a_second_year(table, role, buckets)
     _warn_of_monthly_days(cells, timeline)
@@ -114,8 +113,7 @@ def timeline_of_columns(
             choices = [table.ignoring(position)]
             raise doubt(f"{table.header_place(position)}: {fault}; correct it, or {either(choices)}", choices)
     _refuse_other_months(cells, timeline)
-    if times.are_counted:
-        check_title_times(table, cells)
+    check_title_times(table, cells, times)
     _warn_of_weekends(cells, times)
     shares = {positions[index]: share for index, share in timeline.shares.items()}
     spans = {positions[index]: span for index, span in timeline.spans.items()}

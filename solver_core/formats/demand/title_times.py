@@ -8,7 +8,7 @@ from typing import NamedTuple
 from solver_core.formats.demand.numbering import first_day
 from solver_core.formats.demand.period_labels import MOST_IN_A_YEAR, Hint, read_label
 from solver_core.formats.demand.spans import Span
-from solver_core.formats.demand.time_cells import TimeCells, asking
+from solver_core.formats.demand.time_cells import TimeCells, Times, asking
 from solver_core.formats.messages import quoted
 from solver_core.formats.sheets.date_spellings import MONTHS, spelled
 from solver_core.formats.sheets.rows import Cell, cell_text
@@ -29,14 +29,14 @@ class _Mention(NamedTuple):
     is_sure: bool
 
 
-def check_title_times(table: Table, cells: TimeCells) -> None:
+def check_title_times(table: Table, cells: TimeCells, times: Times) -> None:
     """For periods that are counted from the calendar's start, where the titles name only other times.
 
     A later week, month or quarter is asked about. A day or an earlier time may be that of the export, and
     gets a warning.
     """
     start = cells.start
-    if start is None or cells.options.periods:
+    if start is None or cells.options.periods or not times.are_counted:
         return
     mentions = [mention for title in table.titles() for mention in _mentions(title, start)]
     # The day of the export does not confirm a title's month.
